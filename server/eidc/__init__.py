@@ -1,0 +1,1 @@
+"""An international seismic data centre."""

@@ -1,0 +1,3 @@
+from eidc.cli.main import main
+
+main()

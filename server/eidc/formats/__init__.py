@@ -1,0 +1,1 @@
+"""Text and bytes to the model and back. No database, no network."""

@@ -1,0 +1,1 @@
+"""SMTP and TCP in, mail out."""

@@ -1,0 +1,31 @@
+"""Every limit on what a sender may bring or ask for. Each stands above what real users need."""
+
+MEGABYTE = 1_000_000
+
+MESSAGE_BYTES = 64 * MEGABYTE
+"""One mail, or one message over TCP."""
+FILE_BYTES = 1000 * MEGABYTE
+"""One file named on the command line."""
+UNPACKED_BYTES = 256 * MEGABYTE
+"""All that the compressed parts of one message may expand to."""
+NESTING_DEPTH = 20
+"""Mail within mail, and archives within archives."""
+LINE_CHARACTERS = 1024
+"""One line of a request, as GSE2 has it."""
+SEGMENT_SAMPLES = 50_000_000
+PROBLEMS_LISTED = 200
+"""Problems named for one message; the rest are counted."""
+REQUEST_LINES = 2000
+
+RECIPIENTS = 100
+RECEIVED_HEADERS = 100
+"""A mail with this many is going round in a loop (RFC 5321, 6.3)."""
+CONNECTIONS = 200
+"""Open at once on each of the SMTP, TCP and finger ports."""
+IDLE_SECONDS = 300
+
+MAIL_REPLY_BYTES = 1 * MEGABYTE
+"""One mail of a reply; a longer reply comes in parts."""
+MAIL_REPLY_PARTS = 10
+"""A reply that needs more parts than this comes as a download link."""
+REPLY_BYTES = 2000 * MEGABYTE

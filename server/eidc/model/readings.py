@@ -1,0 +1,108 @@
+"""What a station saw: Level I parameters."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+
+
+class Band(StrEnum):
+    SHORT_PERIOD = "SP"
+    LONG_PERIOD = "LP"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Measurement:
+    """A further value on a reading or a section, under its Level I name, such as M2X or CMPX."""
+
+    name: str
+    time: datetime | None = None
+    amplitude_nm: float | None = None
+    period_s: float | None = None
+    values: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One onset at one station."""
+
+    station: str
+    time: datetime
+    phase: str | None = None
+    """As reported, in IASPEI's spelling (Pg, pP, PcP, LR); None when unnamed."""
+    azimuth: float | None = None
+    """The back azimuth, in degrees."""
+    slowness: float | None = None
+    """In seconds a degree."""
+    amplitude_nm: float | None = None
+    period_s: float | None = None
+    incidence: float | None = None
+    """Degrees from the vertical."""
+    rectilinearity: float | None = None
+    snr: float | None = None
+    onset: str = ""
+    """I (impulsive), E (emergent) or Q (questionable)."""
+    first_motion: str = ""
+    """C or D on the short-period record, then U or R on the long-period one."""
+    off_scale: bool = False
+    network: str = ""
+    location: str = ""
+    channel: str = ""
+    beam: str = ""
+    measurements: tuple[Measurement, ...] = ()
+    remarks: tuple[str, ...] = ()
+    """Those of its section: codes of Appendix C.14, such as LB or QB, and free text."""
+    section: int | None = None
+    """Readings of one station with the same number are one event in its analyst's eyes; the earliest is primary."""
+    line: int | None = None
+    """Where it stands in its message."""
+    id: int | None = None
+    """This centre's, once stored."""
+    reported_id: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Noise:
+    station: str
+    time: datetime
+    band: Band
+    amplitude_nm: float | None
+    period_s: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationSolution:
+    """A station's or a national centre's own idea of the event. It is never mixed with this centre's."""
+
+    time: datetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    depth_km: float | None = None
+    distance_deg: float | None = None
+    magnitudes: tuple[tuple[str, float], ...] = ()
+    focus: bool = False
+    """Reported in a FOCUS group, which earns it a place in the final bulletin (J.3)."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Section:
+    """What a report says of one event at one station, beside its readings, which carry this `number`."""
+
+    number: int
+    station: str
+    time: datetime
+    """That of its first reading."""
+    remarks: tuple[str, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
+    solution: StationSolution | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReportHeading:
+    serial: int
+    year: int
+    sender: str = ""
+    receiver: str = ""
+    sent: datetime | None = None
+    data_day: date | None = None
+    text: str = ""
+    """The heading as it came, with the groups whose meaning no source gives."""

@@ -1,0 +1,1 @@
+"""Travel times, association, location, magnitudes, rules, merging and detection."""

@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parents[1]
+
+settings.register_profile("eidc", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("eidc")
+
+for name in [name for name in os.environ if name.startswith("EIDC_")]:
+    del os.environ[name]
+# Travel-time tables are built once, not once a test.
+os.environ["EIDC_CACHE_DIR"] = str(ROOT / ".eidc_cache")
+
+
+@pytest.fixture(autouse=True)
+def _own_data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("EIDC_DATA_DIR", str(tmp_path / "data"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("the reference material in ../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def obspy_data():
+    """The folder of ObsPy's readers, whose wheel ships real files under <format>/tests/data."""
+    import obspy
+
+    return Path(obspy.__file__).parent / "io"
