@@ -1,0 +1,17 @@
+"""All that events are formed from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from eidc.model.readings import Noise, Reading
+from eidc.model.stations import Interval, Outage, Station
+
+
+@dataclass(frozen=True, slots=True)
+class Observations:
+    readings: Sequence[Reading]
+    """In any order. Those of a station without coordinates are passed over."""
+    stations: Sequence[Station]
+    intervals: Sequence[Interval] = ()
+    outages: Sequence[Outage] = ()
+    noise: Sequence[Noise] = ()
