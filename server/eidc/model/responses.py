@@ -1,9 +1,75 @@
-"""Instrument responses."""
+"""Instrument responses, in GSE2's terms. Every gain is output per input."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from eidc.model.stations import StreamId
+
+Root = tuple[float, float]
+"""Real and imaginary part."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Filter:
+    output_units: str = "V"
+    """V (volts), A (amperes) or C (counts)."""
+    decimation: int | None = None
+    """None in an analogue stage."""
+    correction_s: float | None = None
+    """The delay that has been taken out of the samples' times."""
+    description: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PolesZeros(_Filter):
+    """Laplace roots in radians a second; z-plane roots if it has a decimation and follows the digitiser."""
+
+    scale: float
+    """The stage's gain times its normalising factor."""
+    poles: tuple[Root, ...] = ()
+    zeros: tuple[Root, ...] = ()
+    kind: Literal["poles and zeros"] = "poles and zeros"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FrequencyTable(_Filter):
+    rows: tuple[tuple[float, float, float], ...]
+    """Hertz, amplitude, and phase in degrees."""
+    kind: Literal["table"] = "table"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CornerFilter(_Filter):
+    """A response known only by its outline, which is flat below the first corner."""
+
+    gain: float
+    period_s: float | None = None
+    """Where the gain holds."""
+    corners: tuple[tuple[float, float], ...] = ()
+    """Hertz, and the slope above it in decibels a decade."""
+    kind: Literal["corners"] = "corners"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FirFilter(_Filter):
+    output_units: str = "C"
+    gain: float = 1.0
+    symmetry: str = "A"
+    """A lists every coefficient; with B the factors mirror to 2n - 1 of them, and with C to 2n."""
+    factors: tuple[float, ...] = ()
+    kind: Literal["fir"] = "fir"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Digitiser:
+    gain: float
+    sample_rate: float | None = None
+    description: str = ""
+    kind: Literal["digitiser"] = "digitiser"
+
+
+Stage = PolesZeros | FrequencyTable | CornerFilter | FirFilter | Digitiser
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -11,5 +77,12 @@ class Response:
     """One epoch of a channel, from ground displacement in nanometres to counts."""
 
     stream: StreamId
+    """GSE2 gives a response no network code."""
     start: datetime | None = None
     end: datetime | None = None
+    instrument: str = ""
+    nm_per_count: float | None = None
+    calibration_period_s: float | None = None
+    sample_rate: float | None = None
+    stages: tuple[Stage, ...] = ()
+    comments: tuple[str, ...] = ()

@@ -1,12 +1,15 @@
 """Waveforms: Level II data."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
 from eidc.model.stations import Channel, StreamId
+
+_ROUNDING_S = 0.9e-6
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
@@ -29,3 +32,13 @@ class Segment:
     def end(self) -> datetime:
         """The time of the last sample."""
         return self.start + timedelta(seconds=(len(self.samples) - 1) / self.sample_rate)
+
+    def cut(self, start: datetime, end: datetime) -> Self | None:
+        """The samples from `start` to `end`, both included; None if there are none."""
+        # Times are held to the microsecond, so a sample that near to an end lies on it.
+        first = max(0, math.ceil(((start - self.start).total_seconds() - _ROUNDING_S) * self.sample_rate))
+        last = math.floor(((end - self.start).total_seconds() + _ROUNDING_S) * self.sample_rate)
+        if first > min(last, len(self.samples) - 1):
+            return None
+        begins = self.start + timedelta(seconds=first / self.sample_rate)
+        return replace(self, start=begins, samples=self.samples[first : last + 1])
