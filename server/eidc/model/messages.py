@@ -23,6 +23,8 @@ class MessageKind(StrEnum):
     """A GSE data message, or a file in any other format that holds data."""
     REQUEST = "REQUEST"
     SUBSCRIPTION = "SUBSCRIPTION"
+    PIECE = "PIECE"
+    """Of a GSE2.0 message cut by CONTINUED. It holds nothing until it is joined with the others."""
     UNREADABLE = "UNREADABLE"
 
 
@@ -83,6 +85,8 @@ class Message:
     kind: MessageKind
     text: str = ""
     """Its own lines, without the mail around them; empty for binary formats."""
+    first_line: int = 1
+    """The number of the first line of `text`, as readings and problems count lines."""
     envelope: Envelope = field(default_factory=Envelope)
     heading: ReportHeading | None = None
     contents: Contents = field(default_factory=Contents)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import StrEnum
 from typing import Generic, TypeVar
 
 T = TypeVar("T", float, datetime)
@@ -66,14 +67,76 @@ class Order:
     subformat: str = ""
     constraints: Constraints = field(default_factory=Constraints)
     relative_to: str = ""
+    """ORIGIN, EVENT or BULLETIN: the constraints pick events, and the product is what belongs to those."""
     time_stamp: bool = False
+    line: int | None = None
+    definition: tuple[str, ...] = ()
+    """The environment lines in force and then the request line, as the sender wrote them."""
+
+
+class Pace(StrEnum):
+    IMMEDIATE = "IMMEDIATE"
+    DAILY = "DAILY"
+    CUSTOM = "CUSTOM"
+    CONTINUOUS = "CONTINUOUS"
+
+
+@dataclass(frozen=True, slots=True)
+class Frequency:
+    """When a subscription is delivered. The numbers belong to CUSTOM, which has at least one of them."""
+
+    pace: Pace = Pace.DAILY
+    period_h: int | None = None
+    weekday: int | None = None
+    """Sunday is 0."""
+    day_of_month: int | None = None
+    hour: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Selection:
+    """Which of the sender's subscriptions are meant."""
+
+    subscription_ids: tuple[int, ...] = ()
+    product_ids: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    """Of standard products, in upper case."""
+    deliveries: tuple[int, ...] = ()
+
+
+class Action(StrEnum):
+    START = "START"
+    """A request line in a subscription message."""
+    SUBSCRIBE = "SUBSCRIBE"
+    """To standard products, by name."""
+    LIST = "LIST"
+    LOG = "LOG"
+    CHANGE = "CHANGE"
+    RESEND = "RESEND"
+    UNSUBSCRIBE = "UNSUBSCRIBE"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Instruction:
+    """One thing to do to the sender's subscriptions."""
+
+    action: Action
+    selection: Selection = field(default_factory=Selection)
+    order: Order | None = None
+    """What to deliver, for START and CHANGE. Its time is the active span: None is from now on, for ever."""
+    frequency: Frequency | None = None
+    """None when the message has no FREQ line: daily for a new subscription, and as before for a changed one."""
+    send_empty: bool = False
     line: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Request:
     orders: tuple[Order, ...] = ()
+    """To answer now. In a subscription message only HELP stands here."""
+    instructions: tuple[Instruction, ...] = ()
     reply_to: str = ""
+    """One plain, valid mail address, or empty."""
     as_download: bool = False
     """It said FTP."""
     title: str = ""
