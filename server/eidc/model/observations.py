@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from eidc.model.curves import Curve
 from eidc.model.readings import Noise, Reading
 from eidc.model.stations import Interval, Outage, Station
 
@@ -15,3 +16,4 @@ class Observations:
     intervals: Sequence[Interval] = ()
     outages: Sequence[Outage] = ()
     noise: Sequence[Noise] = ()
+    curves: Sequence[Curve] = ()
