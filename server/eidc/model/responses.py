@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal, Self
 
-from eidc.model.stations import StreamId
+from eidc.model.stations import Channel, StreamId
+
+DERIVATIVES = {"M": 0, "M/S": 1, "M/S**2": 2}
+"""How often displacement is differentiated to give each of SEED's units of ground motion."""
 
 Root = tuple[float, float]
 """Real and imaginary part."""
@@ -86,3 +89,9 @@ class Response:
     sample_rate: float | None = None
     stages: tuple[Stage, ...] = ()
     comments: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, channel: Channel, **values: Any) -> Self:
+        """A response for the whole of a channel's epoch."""
+        shared = {name: getattr(channel, name) for name in ("stream", "start", "end", "instrument", "sample_rate")}
+        return cls(**shared, **values)

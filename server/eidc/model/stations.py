@@ -1,8 +1,12 @@
 """Stations, their channels, and when they were listening."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
+
+DEFAULT_NETWORK = "IR"
+"""For formats that need a network where a station has none: FDSN's code for the International Registry of stations."""
 
 
 class StationKind(StrEnum):
@@ -82,3 +86,24 @@ class Outage:
     channel: str = ""
     """Empty when the whole station was down."""
     comment: str = ""
+
+
+def overlap(one: Station | Channel, start: datetime | None, end: datetime | None) -> bool:
+    """Whether an epoch shares any time with another. An open end is None."""
+    return not (one.end and start and one.end <= start) and not (end and one.start and end <= one.start)
+
+
+def stations_of(channels: Iterable[Channel]) -> tuple[Station, ...]:
+    """The stations that channels imply: an epoch for each place, as long as its channels' together."""
+    stations: dict[tuple[str, str, float, float], Station] = {}
+    for each in channels:
+        if each.latitude is None or each.longitude is None:
+            continue
+        network, code = each.stream.network, each.stream.station
+        place = (code, each.latitude, each.longitude, each.elevation_m or 0.0)
+        first = Station(*place, network=network, start=each.start, end=each.end)
+        known = stations.setdefault(key := (network, code, each.latitude, each.longitude), first)
+        start = min(known.start, each.start) if known.start and each.start else None
+        end = max(known.end, each.end) if known.end and each.end else None
+        stations[key] = replace(known, start=start, end=end)
+    return tuple(stations.values())

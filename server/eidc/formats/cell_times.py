@@ -1,0 +1,130 @@
+"""Dates and times as spreadsheets and people spell them. ValueError says what is wrong with one."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+
+from eidc.model.times import as_utc
+
+_ADVICE = "write it as 2012-01-31T13:45:06.7Z"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_YEARS = range(1000, 9000)
+
+_CLOCK = re.compile(
+    r"(?:^|(?<=[ t_,]))(\d{1,2}):(\d{1,2})(?::(\d{1,2}(?:[.,]\d*)?))? ?(?:([ap])\.?m\.?)?"
+    r" ?(?:z|utc?|gmt)? ?(?:([+-])(\d{1,2}):?(\d\d)?)?$"
+)
+_YEAR_LAST = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[./ 年-] ?(\d{1,2})[./ 月-] ?(\d{1,2})日?|(\d{4})(\d\d)(\d\d)")
+_DAY_OF_YEAR = re.compile(r"(\d{4})[./ -]?(\d{3})")
+_COMPACT = re.compile(r"((?:19|20)\d{6})[t_ ]?(\d\d)(\d\d)(\d\d(?:[.,]\d*)?)z?")
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d*)?(?:e\+?\d{1,2})?")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+
+
+def day_comes_first(cells: Iterable[str]) -> bool | None:
+    """What a column's dates prove about 01/02/2012; None if they prove nothing, or both."""
+    proofs = set()
+    for match in filter(None, map(_YEAR_LAST.match, cells)):
+        if int(match[3]) > 12:
+            proofs.add(False)
+        elif int(match[1]) > 12 or match[2] == ".":
+            proofs.add(True)
+    return proofs.pop() if len(proofs) == 1 else None
+
+
+def read_time(text: str, day_first: bool | None = None, *, needs_clock: bool = True) -> datetime:
+    try:
+        moment = _iso_time(text) or _other_time(" ".join(text.lower().split()), day_first, needs_clock)
+    except OverflowError:
+        raise ValueError(f"is not a time; {_ADVICE}") from None
+    if needs_clock and moment.year not in _YEARS:
+        raise ValueError(f"lies in the year {moment.year}")
+    return moment
+
+
+def _iso_time(text: str) -> datetime | None:
+    if text[4:5] != "-" or text[13:14] != ":":
+        return None
+    try:
+        return as_utc(datetime.fromisoformat(text))
+    except ValueError:
+        return None
+
+
+def _other_time(text: str, day_first: bool | None, needs_clock: bool) -> datetime:
+    if compact := _COMPACT.fullmatch(text):
+        text = "{} {}:{}:{}".format(*compact.groups())
+    if clock := _CLOCK.search(text):
+        date = text[: clock.start()].removesuffix(" at ").removesuffix("t").rstrip(" _,")
+        if not date:
+            raise ValueError(f"has no date, which a spreadsheet may have hidden; {_ADVICE}")
+        return _midnight(date, day_first) + _since_midnight(clock)
+    if _NUMBER.fullmatch(text) and not (text.isdigit() and len(text) in (7, 8)):
+        return _counted(float(text.replace(",", ".")))
+    midnight = _midnight(text, day_first)
+    if needs_clock:
+        raise ValueError(f"has no time of day; {_ADVICE}")
+    return midnight
+
+
+def _counted(count: float) -> datetime:
+    """A spreadsheet's days, or the seconds, milli-, micro- or nanoseconds since 1970: their sizes tell them apart."""
+    if 10_000 <= count < 80_000:
+        return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(count * 86_400_000))
+    if abs(count) < 1e7:
+        raise ValueError(f"is a number that could count from any moment; {_ADVICE}")
+    while abs(count) > 1e10:
+        count /= 1000
+    return _UNIX_EPOCH + timedelta(seconds=count)
+
+
+def _since_midnight(clock: re.Match[str]) -> timedelta:
+    hour, minute, seconds = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
+    if hour > (12 if clock[4] else 23) or minute > 59 or seconds >= 61:
+        raise ValueError("is a time of day that does not exist")
+    if clock[4]:
+        hour = hour % 12 + (12 if clock[4] == "p" else 0)
+    zone = timedelta(hours=int(clock[6] or 0), minutes=int(clock[7] or 0))
+    return timedelta(hours=hour, minutes=minute, seconds=seconds) + (zone if clock[5] == "-" else -zone)
+
+
+def _midnight(text: str, day_first: bool | None) -> datetime:
+    if ordinal := _DAY_OF_YEAR.fullmatch(text):
+        moment = _existing(int(ordinal[1]), 1, 1) + timedelta(days=int(ordinal[2]) - 1)
+        if moment.year != int(ordinal[1]):
+            raise ValueError("is a date that does not exist")
+        return moment
+    if match := _YEAR_FIRST.fullmatch(text):
+        return _existing(*(int(part) for part in match.groups() if part))
+    if match := _YEAR_LAST.fullmatch(text):
+        first, second = int(match[1]), int(match[3])
+        if day_first is None and first != second and max(first, second) <= 12:
+            raise ValueError(f"is ambiguous, as either the day or the month could come first; {_ADVICE}")
+        if first > 12 or (day_first and second <= 12):
+            return _existing(_full_year(match[4]), second, first)
+        return _existing(_full_year(match[4]), first, second)
+    return _with_month_name(_WEEKDAY.sub("", text))
+
+
+def _with_month_name(text: str) -> datetime:
+    words = re.findall(r"[a-z]{3,}", text)
+    numbers = re.findall(r"\d+", text)
+    if len(words) != 1 or words[0][:3] not in _MONTHS or len(numbers) != 2 or len(text) > 30:
+        raise ValueError(f"is not a time; {_ADVICE}")
+    day, year = numbers if len(numbers[0]) < 4 else reversed(numbers)
+    return _existing(_full_year(year), _MONTHS.index(words[0][:3]) + 1, int(day))
+
+
+def _full_year(digits: str) -> int:
+    """Two digits mean 1969 to 2068, as in POSIX."""
+    return int(digits) if len(digits) > 2 else 1969 + (int(digits) - 69) % 100
+
+
+def _existing(year: int, month: int, day: int) -> datetime:
+    try:
+        return datetime(year, month, day, tzinfo=UTC)
+    except ValueError:
+        raise ValueError("is a date that does not exist") from None

@@ -1,0 +1,118 @@
+"""What people and programs call the columns of a table, and what the table is then about."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+Subject = Literal["readings", "stations", "events"]
+
+_KM_PER_DEGREE = 111.195
+_SPELLINGS = {
+    "station": "station sta stn stat stationcode stacode stationid traceid seedid waveformid nslc stations",
+    "network": "network net networkcode netcode",
+    "location": "location loc locationcode aux",
+    "channel": "channel chan cha channelcode",
+    "id": "event eventid evid publicid id code eventidx eventindex",
+    "name": "name sitename stationname staname site description",
+    "time": "time datetime timestamp peaktime picktime phasetime arrivaltime onsettime arrival origintime eventtime",
+    "date": "date arrivaldate origindate pickdate eventdate",
+    "year": "year yr",
+    "month": "month mon mo",
+    "day": "day dy",
+    "hour": "hour hr",
+    "minute": "minute min mn",
+    "second": "second seconds sec",
+    "start": "start starttime startdate ondate opened",
+    "end": "end endtime enddate offdate closed",
+    "phase": "phase phasetype phasehint phasename iphase pha",
+    "kind": "kind",
+    "type": "type stationtype statype",
+    "azimuth": "backazimuth baz backaz azimuth azim azi az",
+    "slowness": "slowness slow slo",
+    "amplitude": "amplitude ampl amp",
+    "period": "period per",
+    "snr": "snr",
+    "latitude": "latitude lat stla evla stationlatitude stalat",
+    "longitude": "longitude lon long lng stlo evlo stationlongitude stalon",
+    "elevation": "elevation elev altitude alt height stel stationelevation",
+    "depth": "depth dep evdp",
+    "dip": "dip",
+    "sample_rate": "samplerate samplingrate",
+    "instrument": "instrument sensordescription sensor",
+    "scale": "scale",
+    "scale_frequency": "scalefreq scalefrequency",
+    "scale_units": "scaleunits",
+    "mb": "mb",
+    "ms": "ms",
+    "ml": "ml",
+    "mw": "mw",
+    "magnitude": "magnitude mag",
+    "magnitude_type": "magnitudetype magtype",
+    "author": "author agency",
+    "region": "region place eventlocationname",
+}
+"""Where a table has two spellings of one column, the earlier one counts."""
+
+_DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "wgs84"), 1.0)
+_UTC = dict.fromkeys(("utc", "gmt", "ut", "z", "iso", "iso8601"), 1.0)
+_UNITS = {
+    "time": _UTC | {"s": 1.0},
+    "date": _UTC,
+    "start": _UTC,
+    "end": _UTC,
+    "latitude": _DEGREES | {"n": 1.0, "degn": 1.0, "s": -1.0, "degs": -1.0},
+    "longitude": _DEGREES | {"e": 1.0, "dege": 1.0, "w": -1.0, "degw": -1.0},
+    "azimuth": _DEGREES,
+    "slowness": {"sdeg": 1.0, "sperdeg": 1.0, "secdeg": 1.0, "s": 1.0, "skm": _KM_PER_DEGREE, "sperkm": _KM_PER_DEGREE},
+    "amplitude": {"nm": 1.0, "um": 1e3, "μm": 1e3, "mm": 1e6, "m": 1e9},
+    "period": {"s": 1.0, "sec": 1.0, "seconds": 1.0},
+    "elevation": {"m": 1.0, "masl": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "ft": 0.3048},
+    "depth": {"km": 1.0, "m": 1e-3},
+}
+"""Factors to the unit that a heading without one stands for."""
+
+
+class Heading(NamedTuple):
+    position: int
+    factor: float
+
+
+def _meanings() -> dict[str, tuple[int, str, float]]:
+    meanings = {}
+    for name, spellings in _SPELLINGS.items():
+        for rank, spelling in enumerate(spellings.split()):
+            for unit, factor in {"": 1.0, **_UNITS.get(name, {})}.items():
+                meanings[spelling + unit] = (rank, name, factor)
+    return meanings
+
+
+_MEANINGS = _meanings()
+
+
+def known_columns(header: Sequence[str]) -> dict[str, Heading]:
+    keys = (re.sub(r"[\W_]+", "", cell.casefold()) for cell in header)
+    found = [(_MEANINGS[key], position) for position, key in enumerate(keys) if key in _MEANINGS]
+    columns: dict[str, Heading] = {}
+    for (_, name, factor), position in sorted(found, key=lambda each: each[0][0]):
+        columns.setdefault(name, Heading(position, factor))
+    return columns
+
+
+def subject_of(columns: dict[str, Heading]) -> Subject | None:
+    """A table that lacks a column still has a subject, so that it can be told what it lacks."""
+
+    def has(*names: str) -> bool:
+        return any(name in columns for name in names)
+
+    if has("station", "phase") and has("time"):
+        return "readings"
+    if has("latitude", "longitude"):
+        of_events = has("time", "date", "year", "depth", "magnitude", "mb") and not has("station", "elevation")
+        return "events" if of_events else "stations"
+    if has("phase", "slowness", "amplitude", "azimuth") and len(columns) > 1:
+        return "readings"
+    if has("time") and has("depth", "magnitude", "mb"):
+        return "events"
+    if has("station", "network") and has("elevation", "kind", "type", "name"):
+        return "stations"
+    return "readings" if has("station") or (has("time") and has("id", "name")) else None
