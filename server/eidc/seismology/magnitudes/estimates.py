@@ -1,0 +1,65 @@
+"""From the magnitudes at stations to that of the event."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+Values = NDArray[np.float64]
+
+BLUNDER = 1.5
+"""No path or radiation pattern puts a station this far from the others: it is a wrong unit or a wrong event."""
+STATION_SCATTER = 0.35
+_SILENCE_SCATTER = math.hypot(STATION_SCATTER, 0.2)
+"""The noise varies too."""
+_MISSED_SHARE = 0.2
+"""Of the signals well above its noise, those that a station fails to report: B.8 warns against optimism."""
+_FURTHEST_BIAS = 1.0
+_BOUND_RISK = 0.05
+
+
+def without_blunders(values: Values) -> Values:
+    """One value in fewer than eleven can never lie three deviations from their mean, so B.8 alone would keep it."""
+    middle = np.sort(values)[(len(values) - 1) // 2]
+    return values[np.abs(values - middle) <= BLUNDER]
+
+
+def within_three_deviations(values: Values) -> Values:
+    """B.8: the values that the average is recomputed from."""
+    if len(values) < 2:
+        return values
+    return values[np.abs(values - values.mean()) <= 3 * values.std(ddof=1) + 1e-9]
+
+
+def most_likely(values: Values, thresholds: Values) -> tuple[float, float]:
+    """Ringdal's (1976) magnitude and its error. `thresholds` are the magnitudes that silent stations could just see."""
+    mean = float(values.mean())
+
+    def log_likelihood(trials: Values) -> Values:
+        return _log_silence(trials, thresholds) - len(values) * ((trials - mean) / STATION_SCATTER) ** 2 / 2
+
+    coarse = _best(log_likelihood, mean - np.linspace(0, _FURTHEST_BIAS, 21))
+    best = _best(log_likelihood, coarse + np.linspace(-0.05, 0.05, 21))
+    step = 0.05
+    below, at, above = log_likelihood(best + np.array([-step, 0, step]))
+    information = max((2 * at - below - above) / step**2, len(values) / STATION_SCATTER**2)
+    return best, float(information**-0.5)
+
+
+def upper_bound(thresholds: Values) -> float:
+    """Elvers's (1974) negative evidence: the magnitude at which so much silence has one chance in twenty."""
+    trials = thresholds.min() + np.arange(-1.5, 1.0, 0.01)
+    all_missed = _MISSED_SHARE ** len(thresholds)
+    chance = (np.exp(_log_silence(trials, thresholds)) - all_missed) / (1 - all_missed)
+    return float(np.interp(_BOUND_RISK, chance[::-1], trials[::-1]))
+
+
+def _log_silence(trials: Values, thresholds: Values) -> Values:
+    below_noise = ndtr((thresholds[None, :] - trials[:, None]) / _SILENCE_SCATTER)
+    return np.asarray(np.log(_MISSED_SHARE + (1 - _MISSED_SHARE) * below_noise).sum(axis=1))
+
+
+def _best(score: Callable[[Values], Values], trials: Values) -> float:
+    return float(trials[np.argmax(score(trials))])

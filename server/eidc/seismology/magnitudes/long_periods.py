@@ -1,0 +1,175 @@
+"""B.9: which event each Rayleigh and Love wave belongs to."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from statistics import median
+
+import numpy as np
+
+from eidc.model.events import Arrival, Event, Origin
+from eidc.model.readings import Band, Reading
+from eidc.model.stations import Station
+from eidc.seismology.geometry import distance_and_azimuth
+from eidc.seismology.magnitudes.rayleigh import paces_s_per_deg, rayleigh_time_s
+from eidc.seismology.magnitudes.scales import LOVE, RAYLEIGH, UNRESOLVED, band_of, log_ratio, prague_correction
+from eidc.seismology.network import StationIndex
+
+_MAXIMUM_NAMES = ("MLR", "XA")
+_USUAL_PERIOD_S = 20.0
+_GRACE_S = 180.0
+_LONGEST_JOURNEY = timedelta(hours=6.5)
+_CONSISTENT_MAGNITUDES = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """A Rayleigh wave, as one event would explain it."""
+
+    event: int
+    arrival: Arrival
+    magnitude: float | None = None
+
+
+def with_long_period_arrivals(
+    events: Sequence[Event], readings: Sequence[Reading], stations: StationIndex
+) -> list[Event]:
+    """Earlier long-period arrivals are replaced, except those that an analyst has touched."""
+    kept = [tuple(a for a in event.arrivals if a.codes or band_of(a.reading) != Band.LONG_PERIOD) for event in events]
+    settled = {(a.reading.station, a.reading.time) for arrivals in kept for a in arrivals if a.codes}
+    free = sorted(
+        (r for r in readings if band_of(r) == Band.LONG_PERIOD and (r.station, r.time) not in settled),
+        key=lambda reading: (reading.time, reading.station, repr(reading)),
+    )
+    found: list[list[Arrival]] = [[] for _ in events]
+    for candidate in _rayleigh_waves(events, [r for r in free if r.phase == RAYLEIGH], stations):
+        found[candidate.event].append(candidate.arrival)
+    love_waves = defaultdict(list)
+    for reading in free:
+        if reading.phase == LOVE and reading.section is not None:
+            love_waves[reading.station, reading.section].append(reading)
+    joined = [(*earlier, *later) for earlier, later in zip(kept, found, strict=True)]
+    return [
+        replace(event, arrivals=(*arrivals, *_love_arrivals(arrivals, love_waves)))
+        for event, arrivals in zip(events, joined, strict=True)
+    ]
+
+
+def on_time(residual_s: float, travel_time_s: float) -> bool:
+    """B.9: within three minutes plus a tenth of the theoretical travel time."""
+    return abs(residual_s) <= _GRACE_S + travel_time_s / 10
+
+
+def from_the_right_direction(candidates: list[Candidate]) -> list[Candidate]:
+    """B.9 (i): a reported back azimuth lies within 50 degrees of the epicentre's."""
+    return [each for each in candidates if abs(each.arrival.azimuth_residual or 0) <= 50]
+
+
+def nearest_in_time(candidates: list[Candidate]) -> list[Candidate]:
+    """B.9 (ii): a residual under three minutes excludes those over five."""
+    residuals_s = [abs(each.arrival.time_residual_s or 0) for each in candidates]
+    if not any(residual < 180 for residual in residuals_s):
+        return candidates
+    return [each for each, residual in zip(candidates, residuals_s, strict=True) if residual <= 300]
+
+
+def of_consistent_size(candidates: list[Candidate], expected: Sequence[float | None]) -> list[Candidate]:
+    """B.9 (iii): an event of about the wave's size excludes those that are far too small or too large for it."""
+
+    def fits(candidate: Candidate) -> bool:
+        size = expected[candidate.event]
+        return size is None or candidate.magnitude is None or abs(candidate.magnitude - size) <= _CONSISTENT_MAGNITUDES
+
+    return list(filter(fits, candidates)) or candidates
+
+
+def _rayleigh_waves(events: Sequence[Event], readings: list[Reading], stations: StationIndex) -> Iterator[Candidate]:
+    order = sorted(range(len(events)), key=lambda number: events[number].origin.time)
+    times = [events[number].origin.time for number in order]
+    choices = []
+    for reading in readings:
+        if station := stations.at(reading.station, reading.time):
+            peak = _time_of_maximum(reading)
+            earlier = order[bisect_left(times, peak - _LONGEST_JOURNEY) : bisect_right(times, peak)]
+            timely = list(_candidates(reading, station, {number: events[number].origin for number in earlier}))
+            choices.append(nearest_in_time(from_the_right_direction(timely)))
+    expected = _expected_sizes(events, [choice[0] for choice in choices if len(choice) == 1])
+    for choice in choices:
+        left = of_consistent_size(choice, expected)
+        for candidate in left:
+            unresolved = replace(candidate, arrival=replace(candidate.arrival, reason=UNRESOLVED))
+            yield candidate if len(left) == 1 else unresolved
+
+
+def _candidates(reading: Reading, station: Station, origins: dict[int, Origin]) -> Iterator[Candidate]:
+    period_s = reading.period_s or _USUAL_PERIOD_S
+    fastest, slowest = sorted(paces_s_per_deg(period_s))
+    latitudes = np.array([origin.latitude for origin in origins.values()], dtype=float)
+    longitudes = np.array([origin.longitude for origin in origins.values()], dtype=float)
+    distances, bearings = distance_and_azimuth(station.latitude, station.longitude, latitudes, longitudes)
+    _, azimuths = distance_and_azimuth(latitudes, longitudes, station.latitude, station.longitude)
+    ratio = None if reading.off_scale else log_ratio(reading.amplitude_nm, reading.period_s)
+    peak = _time_of_maximum(reading)
+    paths = zip(distances.tolist(), bearings.tolist(), azimuths.tolist(), prague_correction(distances), strict=True)
+    for (number, origin), (distance, bearing, azimuth, correction) in zip(origins.items(), paths, strict=True):
+        elapsed_s = (peak - origin.time).total_seconds()
+        # Most events are too early or too late by any path, which spares tracing it.
+        if not 0.9 * fastest * distance - _GRACE_S <= elapsed_s <= 1.1 * slowest * distance + _GRACE_S:
+            continue
+        travel_time_s = rayleigh_time_s(station.latitude, station.longitude, distance, bearing, period_s)
+        if on_time(elapsed_s - travel_time_s, travel_time_s):
+            turn = None if reading.azimuth is None else round((reading.azimuth - bearing + 180) % 360 - 180, 1)
+            arrival = Arrival(
+                reading=reading,
+                phase=RAYLEIGH,
+                distance_deg=round(distance, 3),
+                event_azimuth=round(azimuth, 1),
+                time_residual_s=round(elapsed_s - travel_time_s, 1),
+                azimuth_residual=turn,
+                reason="B.9: its maximum came when this event's Rayleigh wave was due",
+            )
+            yield Candidate(number, arrival, None if ratio is None or math.isnan(correction) else ratio + correction)
+
+
+def _time_of_maximum(reading: Reading) -> datetime:
+    return next((m.time for m in reading.measurements if m.name in _MAXIMUM_NAMES and m.time), reading.time)
+
+
+def _expected_sizes(events: Sequence[Event], undisputed: list[Candidate]) -> list[float | None]:
+    """Each event's Ms, from the waves that no other event claims, or else from its mb."""
+    sizes = defaultdict(list)
+    for candidate in undisputed:
+        if candidate.magnitude is not None:
+            sizes[candidate.event].append(candidate.magnitude)
+    return [
+        median(sizes[number]) if len(sizes[number]) >= 3 else usual_ms(event.origin.magnitude("mb"))
+        for number, event in enumerate(events)
+    ]
+
+
+def usual_ms(mb: float | None) -> float | None:
+    """Roughly that of a shallow earthquake: below mb for small ones, and above it from 5.5."""
+    return None if mb is None else 1.4 * mb - 2.2
+
+
+def _love_arrivals(arrivals: Sequence[Arrival], love_waves: dict[tuple[str, int], list[Reading]]) -> list[Arrival]:
+    """CD/43 gives no Love velocities, so these go with the other readings of their section."""
+    companions = {
+        (each.reading.station, each.reading.section): each
+        for each in arrivals
+        if each.reading.section is not None and "D" not in each.codes
+    }
+    return [
+        Arrival(
+            reading=reading,
+            phase=LOVE,
+            distance_deg=companion.distance_deg,
+            event_azimuth=companion.event_azimuth,
+            reason="B.6 (ii): reported in one section with another reading of this event",
+        )
+        for section, companion in companions.items()
+        for reading in love_waves.get(section, ())
+    ]

@@ -1,0 +1,124 @@
+"""Magnitudes on arrivals, and on the origin."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+
+from eidc.model.attenuation import AttenuationTable
+from eidc.model.events import Arrival, Event, Magnitude
+from eidc.model.observations import Observations
+from eidc.seismology.magnitudes import estimates
+from eidc.seismology.magnitudes.long_periods import with_long_period_arrivals
+from eidc.seismology.magnitudes.scales import RAYLEIGH, SURFACE_WAVE_SCALE, Scale, body_wave_scale, log_ratio
+from eidc.seismology.magnitudes.silence import SilentStations
+from eidc.seismology.network import StationIndex
+
+_STATIONS_FOR_A_MAJORITY = 3
+_EVENTS_TO_DISTRUST_A_STATION = 3
+
+
+def with_magnitudes(
+    events: Sequence[Event], observations: Observations, *, attenuation: AttenuationTable | None = None
+) -> list[Event]:
+    """B.8: mb at each station, their trimmed average as mb, and the maximum-likelihood value as mbml."""
+    return _sized(events, observations, StationIndex(observations), body_wave_scale(attenuation))
+
+
+def with_surface_waves(events: Sequence[Event], observations: Observations) -> list[Event]:
+    """B.9 and B.10: long-period arrivals, and from them Ms and Msml, or an upper bound where there are none."""
+    stations = StationIndex(observations)
+    associated = with_long_period_arrivals(events, observations.readings, stations)
+    return _sized(associated, observations, stations, SURFACE_WAVE_SCALE)
+
+
+def with_sizes(event: Event, observations: Observations, *, attenuation: AttenuationTable | None = None) -> Event:
+    """All magnitudes afresh, from the arrivals that the event has."""
+    stations = StationIndex(observations)
+    for scale in (body_wave_scale(attenuation), SURFACE_WAVE_SCALE):
+        (event,) = _sized([event], observations, stations, scale)
+    return event
+
+
+def station_offsets(events: Iterable[Event], type: str) -> dict[str, list[float]]:
+    """How far each station's magnitudes of that type lie above the medians of their events."""
+    offsets = defaultdict(list)
+    for event in events:
+        values = _station_values(event, type)
+        if len(values) >= _STATIONS_FOR_A_MAJORITY:
+            middle = median(values.values())
+            for code, value in values.items():
+                offsets[code].append(value - middle)
+    return dict(offsets)
+
+
+def _sized(events: Sequence[Event], observations: Observations, stations: StationIndex, scale: Scale) -> list[Event]:
+    measured = [_with_station_magnitudes(event, scale) for event in events]
+    distrusted = {
+        code
+        for code, offsets in station_offsets(measured, scale.type).items()
+        if len(offsets) >= _EVENTS_TO_DISTRUST_A_STATION and abs(median(offsets)) > estimates.BLUNDER
+    }
+    silent = SilentStations(observations, stations, scale)
+    sized = []
+    for event in measured:
+        magnitudes = _replaced(event.origin.magnitudes, scale, _event_magnitudes(event, scale, silent, distrusted))
+        sized.append(replace(event, origin=replace(event.origin, magnitudes=magnitudes)))
+    return sized
+
+
+def _with_station_magnitudes(event: Event, scale: Scale) -> Event:
+    distances = np.array([arrival.distance_deg for arrival in event.arrivals], dtype=float)
+    corrections = scale.correction(distances, event.origin.depth_km).tolist()
+    arrivals = (_measured(each, scale, term) for each, term in zip(event.arrivals, corrections, strict=True))
+    return replace(event, arrivals=tuple(arrivals))
+
+
+def _measured(arrival: Arrival, scale: Scale, correction: float) -> Arrival:
+    reading = arrival.reading
+    found = []
+    if scale.counts(arrival) and math.isfinite(correction) and not reading.off_scale:
+        ratio = log_ratio(reading.amplitude_nm, reading.period_s)
+        found = [] if ratio is None else [Magnitude(scale.type, round(ratio + correction, 2))]
+    magnitudes = _replaced(arrival.magnitudes, scale, found)
+    return arrival if magnitudes == arrival.magnitudes else replace(arrival, magnitudes=magnitudes)
+
+
+def _event_magnitudes(
+    event: Event, scale: Scale, silent: SilentStations, distrusted: Collection[str]
+) -> list[Magnitude]:
+    author = event.origin.author
+    values = sorted(value for code, value in _station_values(event, scale.type).items() if code not in distrusted)
+    if values:
+        kept = estimates.within_three_deviations(estimates.without_blunders(np.array(values)))
+        scatter = round(float(kept.std(ddof=1)), 2) if len(kept) > 1 else None
+        likeliest, error = estimates.most_likely(kept, silent.thresholds(event))
+        return [
+            Magnitude(scale.type, round(float(kept.mean()), 2), scatter, len(kept), author),
+            Magnitude(f"{scale.type}ml", round(likeliest, 2), round(error, 2), len(kept), author),
+        ]
+    # An off-scale or unresolved wave was seen, though it gives no value.
+    unseen = scale.bounded and not any(arrival.phase == RAYLEIGH for arrival in event.arrivals)
+    if unseen and len(thresholds := silent.thresholds(event)):
+        return [Magnitude(scale.type, round(estimates.upper_bound(thresholds), 2), None, len(thresholds), author, "<")]
+    return []
+
+
+def _station_values(event: Event, type: str) -> dict[str, float]:
+    """One value a station, the largest, however many readings it sent."""
+    values: dict[str, float] = {}
+    for arrival in event.arrivals:
+        for magnitude in arrival.magnitudes:
+            if magnitude.type == type:
+                code = arrival.reading.station
+                values[code] = max(magnitude.value, values.get(code, -math.inf))
+    return values
+
+
+def _replaced(earlier: Iterable[Magnitude], scale: Scale, found: Iterable[Magnitude]) -> tuple[Magnitude, ...]:
+    """Body-wave magnitudes stand first, in whichever order the scales were worked out."""
+    others = [each for each in earlier if each.type not in (scale.type, f"{scale.type}ml")]
+    return (*found, *others) if scale.type == "mb" else (*others, *found)
