@@ -1,0 +1,21 @@
+"""What a station's readings say of the station."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationHealth:
+    station: str
+    readings: int
+    associated: int
+    time_residual_s: float | None = None
+    """This and the next two are medians; None where nothing was measured."""
+    azimuth_residual: float | None = None
+    magnitude_residual: float | None = None
+    """Its mb, less that of the other stations."""
+    findings: tuple[str, ...] = ()
+    """What seems to be wrong, in words for the station's operator. A sound station has none."""
+
+    @property
+    def share_associated(self) -> float | None:
+        return self.associated / self.readings if self.readings else None
