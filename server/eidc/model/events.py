@@ -91,6 +91,20 @@ class Arrival:
     """Why it is defining, or only associated."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class UntimedPhase:
+    """A row of another agency's bulletin that has no time, and so is no reading: mostly an amplitude."""
+
+    station: str
+    phase: str | None = None
+    distance_deg: float | None = None
+    event_azimuth: float | None = None
+    amplitude_nm: float | None = None
+    period_s: float | None = None
+    magnitudes: tuple[Magnitude, ...] = ()
+    reported_id: str = ""
+
+
 @dataclass(frozen=True, slots=True)
 class Verdict:
     rule: str
@@ -104,6 +118,7 @@ class Event:
     origin: Origin
     """The preferred one, which the arrivals refer to."""
     arrivals: tuple[Arrival, ...] = ()
+    untimed_phases: tuple[UntimedPhase, ...] = ()
     other_origins: tuple[Origin, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
     log_odds: float | None = None

@@ -1,0 +1,36 @@
+"""Comment lines. As in ISF, a marker such as #PRIME gives one a meaning; other readers pass over ours."""
+
+import re
+from textwrap import wrap
+
+from eidc.model.problems import printable
+
+PRIME = "#PRIME"
+PHASES_OF = "#ORIGID"
+BULLETIN = "#BULLETIN"
+EVENT = "#EVENT"
+CODES = "#CODES"
+"""An analyst's changes to the phase above."""
+ORIGIN = "#ORIGIN"
+"""In GSE2.0, a row of an origin that is not the preferred one."""
+MAGNITUDE = "#MAGNITUDE"
+"""In GSE2.0, a magnitude that the origin's rows have no room for."""
+CONTINUED = "+"
+
+_MARKERS = "|".join((PRIME, PHASES_OF, BULLETIN, EVENT, CODES, ORIGIN, MAGNITUDE, re.escape(CONTINUED)))
+_MARKED = re.compile(rf"({_MARKERS})(?: |$)", re.IGNORECASE)
+_WIDTH = 118
+
+
+def comment_lines(text: str, marker: str = "") -> list[str]:
+    first, *rest = wrap(printable(" ".join(text.split())), _WIDTH, break_on_hyphens=False) or [""]
+    # The blank keeps a sender's text from passing for a marker.
+    lead = f"{marker} " if marker or _MARKED.match(first) else ""
+    return [f" ({lead}{first})", *(f" ({CONTINUED} {piece})" for piece in rest)]
+
+
+def read_comment(line: str) -> tuple[str, str]:
+    """Its marker, if it has one, and its text, which keeps its columns."""
+    text = line.strip().removeprefix("(").removesuffix(")")
+    match = _MARKED.match(text)
+    return (match[1].upper(), text[match.end() :]) if match else ("", text)

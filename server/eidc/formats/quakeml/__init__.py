@@ -1,0 +1,6 @@
+"""QuakeML 1.2."""
+
+from eidc.formats.quakeml.reader import read, recognises
+from eidc.formats.quakeml.writer import write
+
+__all__ = ["read", "recognises", "write"]

@@ -1,0 +1,51 @@
+"""QuakeML's words for the model's codes."""
+
+from typing import Literal
+
+ONSETS = {"I": "impulsive", "E": "emergent", "Q": "questionable"}
+POLARITIES = {"C": "positive", "D": "negative"}
+MODES = {"a": "automatic", "m": "manual", "g": "manual"}
+METHODS = {"i": "inversion", "p": "pattern", "g": "ground-truth", "o": "other"}
+DEPTH_TYPES: dict[Literal["free", "fixed", "depth phases"], str] = {
+    "free": "from location",
+    "fixed": "operator assigned",
+    "depth phases": "constrained by depth phases",
+}
+CERTAINTIES = {"k": "known", "s": "suspected", "f": "known", "d": "known"}
+"""By the first letter of GSE2's event type."""
+EVENT_TYPES = {
+    "e": "earthquake",
+    "r": "rock burst",
+    "i": "induced or triggered event",
+    "m": "mining explosion",
+    "x": "experimental explosion",
+    "n": "nuclear explosion",
+    "h": "chemical explosion",
+    "c": "meteorite",
+    "l": "landslide",
+    "s": "landslide",
+}
+"""By its second letter."""
+BOUNDS: dict[Literal["<", ">"], str] = {"<": "upper bound", ">": "lower bound"}
+"""QuakeML has no field for these, nor for an analyst's codes, so they are comments."""
+CODES_COMMENT = "analyst's codes: "
+QUALITY = {
+    "defining_phases": "usedPhaseCount",
+    "defining_stations": "usedStationCount",
+    "rms_s": "standardError",
+    "gap_deg": "azimuthalGap",
+    "nearest_deg": "minimumDistance",
+    "farthest_deg": "maximumDistance",
+}
+ARRIVAL_VALUES = {
+    "event_azimuth": "azimuth",
+    "distance_deg": "distance",
+    "time_residual_s": "timeResidual",
+    "slowness_residual": "horizontalSlownessResidual",
+    "azimuth_residual": "backazimuthResidual",
+}
+WEIGHTS = {
+    "time_defining": "timeWeight",
+    "slowness_defining": "horizontalSlownessWeight",
+    "azimuth_defining": "backazimuthWeight",
+}
