@@ -9,9 +9,9 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
 _PART = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW+-]?) ?{_PART}(?:[°º: ] ?(?:{_PART}(?:['\u2032\u2019: ] ?(?:{_PART}(?:\"|''|\u2033|\u201d)?)?)?)?)? ?([NSEW]?)"
-)
+_SECONDS = rf"{_PART}(?:\"|''|\u2033|\u201d)?"
+_MINUTES = rf"{_PART}(?:['\u2032\u2019: ] ?(?:{_SECONDS})?)?"
+_ANGLE = re.compile(rf"([NSEW+-]?) ?{_PART}(?:[°º: ] ?(?:{_MINUTES})?)? ?([NSEW]?)")
 
 
 def decimal_mark(cells: Iterable[str]) -> str:

@@ -87,10 +87,28 @@ class Decimal(Field):
 
 
 @dataclass(frozen=True)
-class Exponent(Decimal):
+class FineDecimal(Decimal):
+    """Takes more decimals than the standard's, or drops a leading zero, where the value would otherwise change."""
+
     def write(self, value: float) -> str:
-        candidates = (f"{value:{self.width}.{decimals}e}" for decimals in range(self.decimals, -1, -1))
-        return next((text for text in candidates if len(text) <= self.width), "")
+        texts = [f"{value:z.{decimals}f}" for decimals in range(self.decimals, self.width)]
+        bare = [re.sub(r"^(-?)0\.", r"\1.", text) for text in texts]
+        return _closest([super().write(value), *texts, *bare], value, self.width)
+
+
+@dataclass(frozen=True)
+class Exponent(Decimal):
+    """Takes more decimals than the standard's where the value needs them and the field has room."""
+
+    def write(self, value: float) -> str:
+        choices = (*range(self.decimals, self.width), *range(self.decimals - 1, -1, -1))
+        return _closest([f"{value:.{decimals}e}" for decimals in choices], value, self.width)
+
+
+def _closest(texts: list[str], value: float, width: int) -> str:
+    """The first of those that fit and come nearest to the value."""
+    fitting = [text for text in texts if 0 < len(text) <= width and math.isfinite(value)]
+    return min(fitting, key=lambda text: abs(float(text) - value), default="").rjust(width)
 
 
 @dataclass(frozen=True)

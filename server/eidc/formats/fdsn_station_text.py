@@ -1,13 +1,12 @@
 """The text replies of fdsnws-station."""
 
-import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from eidc.formats.station_tree import StationBranch, by_network
 from eidc.model.problems import printable
 from eidc.model.responses import Response
-from eidc.model.stations import Channel, Network, Station
+from eidc.model.stations import UNKNOWN_START, Channel, Network, Station
 
 _HEADINGS = {
     "network": "#Network|Description|StartTime|EndTime|TotalStations\n",
@@ -15,8 +14,6 @@ _HEADINGS = {
     "channel": "#Network|Station|Location|Channel|Latitude|Longitude|Elevation|Depth|Azimuth|Dip|SensorDescription"
     "|Scale|ScaleFreq|ScaleUnits|SampleRate|StartTime|EndTime\n",
 }
-_UNKNOWN_START = "1900-01-01T00:00:00"
-"""Clients need a start, and this is before any station's."""
 
 
 def write_fdsn_text(
@@ -42,13 +39,13 @@ def write_fdsn_text(
 
 def _extent(branches: list[StationBranch]) -> tuple[object, ...]:
     starts = [each.station.start for each in branches]
-    start = min(filter(None, starts)) if all(starts) else _UNKNOWN_START
+    start = min(filter(None, starts)) if all(starts) else UNKNOWN_START
     return start, None, len({each.station.code for each in branches})
 
 
 def _station_cells(station: Station) -> tuple[object, ...]:
     place = (station.latitude, station.longitude, station.elevation_m)
-    return station.code, *place, station.name or station.code, station.start or _UNKNOWN_START, station.end
+    return station.code, *place, station.name or station.code, station.start or UNKNOWN_START, station.end
 
 
 def _channel_cells(channel: Channel, response: Response | None) -> tuple[object, ...]:
@@ -57,15 +54,14 @@ def _channel_cells(channel: Channel, response: Response | None) -> tuple[object,
         *(channel.latitude, channel.longitude, channel.elevation_m, channel.depth_m or 0.0),
         *(channel.azimuth, channel.dip, channel.instrument),
         *_scale(response),
-        *(channel.sample_rate, channel.start or _UNKNOWN_START, channel.end),
+        *(channel.sample_rate, channel.start or UNKNOWN_START, channel.end),
     )
 
 
 def _scale(response: Response | None) -> tuple[object, ...]:
-    if not (response and response.nm_per_count and response.calibration_period_s):
+    if not (response and (sensitivity := response.sensitivity(1))):
         return None, None, None
-    frequency_hz = 1 / response.calibration_period_s
-    return 1e9 / response.nm_per_count / (2 * math.pi * frequency_hz), frequency_hz, "M/S"
+    return sensitivity, response.calibration_hz, response.other_units or "M/S"
 
 
 def _cell(value: object) -> str:

@@ -13,7 +13,7 @@ from eidc.formats.sheet import Sheet
 from eidc.formats.text import decode
 from eidc.model.messages import Contents
 from eidc.model.responses import DERIVATIVES, Response
-from eidc.model.stations import Channel, Network, Station, StationKind, stations_of
+from eidc.model.stations import UNKNOWN_START, Channel, Network, Station, StationKind, stations_of
 
 __all__ = ["read", "recognises", "write_csv", "write_fdsn_text"]
 
@@ -123,7 +123,7 @@ def _epochs(sheet: Sheet) -> tuple[list[datetime | None], list[datetime | None]]
     for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
         if start and end and end < start:
             sheet.refuse(index, "end", "the epoch ends before it starts")
-    return starts, ends
+    return [None if start == UNKNOWN_START else start for start in starts], ends
 
 
 def _kind(text: str) -> StationKind:

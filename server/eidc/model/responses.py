@@ -1,5 +1,6 @@
 """Instrument responses, in GSE2's terms. Every gain is output per input."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal, Self
@@ -89,6 +90,20 @@ class Response:
     sample_rate: float | None = None
     stages: tuple[Stage, ...] = ()
     comments: tuple[str, ...] = ()
+    other_units: str = ""
+    """For a sensor of something else than ground motion, such as PA: these then stand in the place of nanometres."""
+
+    @property
+    def calibration_hz(self) -> float:
+        return 1 / (self.calibration_period_s or 1.0)
+
+    def sensitivity(self, derivatives: int) -> float | None:
+        """Counts a metre (0), a metre a second (1) or a metre a second squared (2), at the calibration period."""
+        if not self.nm_per_count:
+            return None
+        if self.other_units:
+            return 1 / self.nm_per_count
+        return 1e9 / self.nm_per_count / (2 * math.pi * self.calibration_hz) ** derivatives
 
     @classmethod
     def of(cls, channel: Channel, **values: Any) -> Self:

@@ -1,10 +1,12 @@
 """Waveforms: Level II data."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from eidc.model.stations import Channel, StreamId
@@ -42,3 +44,13 @@ class Segment:
             return None
         begins = self.start + timedelta(seconds=first / self.sample_rate)
         return replace(self, start=begins, samples=self.samples[first : last + 1])
+
+    def finite_runs(self) -> Iterator[Self]:
+        """Its parts without NaN, which some programs put in gaps. None is empty."""
+        if self.samples.dtype.kind != "f":
+            edges = [0, len(self.samples)] if len(self.samples) else []
+        else:
+            edges = np.flatnonzero(np.diff(np.isfinite(self.samples), prepend=False, append=False)).tolist()
+        for first, stop in zip(edges[::2], edges[1::2], strict=True):
+            begins = self.start + timedelta(seconds=first / self.sample_rate)
+            yield replace(self, start=begins, samples=self.samples[first:stop])

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import StrEnum
 
 DEFAULT_NETWORK = "IR"
 """For formats that need a network where a station has none: FDSN's code for the International Registry of stations."""
+UNKNOWN_START = datetime(1900, 1, 1, tzinfo=UTC)
+"""For formats that need an epoch to have a start."""
 
 
 class StationKind(StrEnum):
