@@ -144,15 +144,13 @@ def _expected_sizes(events: Sequence[Event], undisputed: list[Candidate]) -> lis
     for candidate in undisputed:
         if candidate.magnitude is not None:
             sizes[candidate.event].append(candidate.magnitude)
-    return [
-        median(sizes[number]) if len(sizes[number]) >= 3 else usual_ms(event.origin.magnitude("mb"))
-        for number, event in enumerate(events)
-    ]
+    guesses = (None if (mb := event.origin.magnitude("mb")) is None else usual_ms(mb) for event in events)
+    return [median(sizes[number]) if len(sizes[number]) >= 3 else guess for number, guess in enumerate(guesses)]
 
 
-def usual_ms(mb: float | None) -> float | None:
+def usual_ms(mb: float) -> float:
     """Roughly that of a shallow earthquake: below mb for small ones, and above it from 5.5."""
-    return None if mb is None else 1.4 * mb - 2.2
+    return 1.4 * mb - 2.2
 
 
 def _love_arrivals(arrivals: Sequence[Arrival], love_waves: dict[tuple[str, int], list[Reading]]) -> list[Arrival]:
