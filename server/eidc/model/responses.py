@@ -64,6 +64,11 @@ class FirFilter(_Filter):
     factors: tuple[float, ...] = ()
     kind: Literal["fir"] = "fir"
 
+    @property
+    def coefficients(self) -> tuple[float, ...]:
+        mirrored = {"B": self.factors[-2::-1] if len(self.factors) > 1 else (), "C": self.factors[::-1]}
+        return self.factors + mirrored.get(self.symmetry, ())
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Digitiser:

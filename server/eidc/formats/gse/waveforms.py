@@ -163,6 +163,8 @@ def _segment(values: dict[str, Any], samples: NDArray[np.int32], number: int) ->
 
 def _header_fields(segment: Segment) -> dict[str, Any]:
     sensor = replace(segment.sensor, stream=segment.stream) if segment.sensor else Channel(stream=segment.stream)
+    # ObsPy fails on a STA2 that has one of elevation and depth without the other.
+    sensor = replace(sensor, depth_m=None if sensor.elevation_m is None else sensor.depth_m or 0.0)
     return sensors.channel_fields(sensor) | {
         "start": segment.start,
         "samples": len(segment.samples),
