@@ -15,6 +15,12 @@ LINE_CHARACTERS = 1024
 SEGMENT_SAMPLES = 50_000_000
 PROBLEMS_LISTED = 200
 """Problems named for one message; the rest are counted."""
+PROBLEMS_READ = 5000
+"""A report with more problems than this is not read to its end."""
+MESSAGES_IN_INPUT = 10_000
+"""Messages in one mail or file, and parts in one mail or archive."""
+HEADER_BYTES = 256_000
+"""The headers of one mail, or of one of its parts."""
 REQUEST_LINES = 2000
 
 RECIPIENTS = 100

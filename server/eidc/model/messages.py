@@ -1,7 +1,7 @@
 """Messages, once read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from itertools import chain
 from typing import Self
@@ -76,6 +76,23 @@ class Contents:
     def joined(cls, parts: Iterable["Contents"]) -> Self:
         parts = list(parts)
         return cls(**{f.name: tuple(chain.from_iterable(getattr(part, f.name) for part in parts)) for f in fields(cls)})
+
+    @classmethod
+    def renumbered(cls, parts: Iterable["Contents"]) -> Self:
+        """Joined, from parts that each number their sections on their own, so that no two share a number."""
+        moved, taken = [], 0
+        for part in parts:
+            numbers = [each.section for each in part.readings if each.section is not None]
+            numbers += [each.number for each in part.sections]
+            shift = max(0, taken + 1 - min(numbers)) if numbers and taken else 0
+            moved.append(part._with_sections_shifted(shift) if shift else part)
+            taken = max(taken, max(numbers) + shift, 1) if numbers else taken
+        return cls.joined(moved)
+
+    def _with_sections_shifted(self, shift: int) -> Self:
+        readings = (r if r.section is None else replace(r, section=r.section + shift) for r in self.readings)
+        sections = (replace(section, number=section.number + shift) for section in self.sections)
+        return replace(self, readings=tuple(readings), sections=tuple(sections))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -104,5 +104,7 @@ class ReportHeading:
     receiver: str = ""
     sent: datetime | None = None
     data_day: date | None = None
+    messages_in_group: int | None = None
+    """NM: the messages that together cover the interval."""
     text: str = ""
     """The heading as it came, with the groups whose meaning no source gives."""

@@ -1,0 +1,1 @@
+"""The language of requests and subscriptions."""

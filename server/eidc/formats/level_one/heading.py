@@ -1,0 +1,57 @@
+"""A report's heading, and the year that it gives to the dates below it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, date, datetime
+
+from lark import Token
+
+from eidc.formats.grammars import named
+from eidc.formats.level_one.clock import latest_month
+from eidc.formats.level_one.scanner import GRAMMAR
+from eidc.formats.passage import SlipError, quoted
+from eidc.model.readings import ReportHeading
+
+FORMS = "write SEISMO N82351, or GBR WAS 910531 1342 A 1 19 910531 1342 910530 XP01 GBR WAS 563"
+
+
+def read_heading(text: str, dates: Sequence[str], received: date) -> tuple[ReportHeading, date]:
+    """The heading, and a day that the report's dates lie near to."""
+    fields = named(GRAMMAR.parse("heading", text, within="the heading", hint=FORMS))
+    words = " ".join(text.split())
+    if number := fields.get("NUMBER"):
+        if not (number.isdigit() and 2 <= len(number) <= 6):
+            message = f"N{quoted(number)} is not the year's last digit and a serial of 1 to 5 digits"
+            raise SlipError.at(message, number)
+        near = latest_month(dates, received, int(number[0]))
+        return ReportHeading(
+            serial=int(number[1:]), year=near.year + (int(number[0]) - near.year) % 10, text=words
+        ), near
+    day = _day(fields["DATA_DAY"], received)
+    heading = ReportHeading(
+        serial=int(fields["SERIAL"]),
+        year=day.year,
+        sender=fields["SENDER"].upper(),
+        receiver=fields["RECEIVER"].upper(),
+        sent=_sent(fields, received),
+        data_day=day,
+        text=words,
+    )
+    return heading, day
+
+
+def _day(digits: Token, received: date) -> date:
+    if len(digits) == 6:
+        newest = received.year + 1
+        with suppress(ValueError):
+            return date(newest - (newest - int(digits[:2])) % 100, int(digits[2:4]), int(digits[4:]))
+    raise SlipError.at(f"the date {quoted(digits)} does not exist", digits, hint="write the data day as yymmdd")
+
+
+def _sent(fields: dict[str, Token], received: date) -> datetime | None:
+    """Nothing rests on it, so a wrong one stays in the heading's text alone."""
+    try:
+        day, clock = _day(fields["SENT_DAY"], received), fields["SENT_CLOCK"]
+        return datetime(day.year, day.month, day.day, int(clock[:2]), int(clock[2:]), tzinfo=UTC)
+    except (KeyError, SlipError, ValueError):
+        return None

@@ -1,0 +1,128 @@
+"""Finds a report in a text, and the station codes, dates and spans that cut its groups apart."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cache
+
+from eidc.formats.grammars import Grammar
+
+GRAMMAR = Grammar("level_one", "heading", "span", "groups", "phase_code")
+
+_ROUTING = r"\w{1,9}\s+\w{1,9}\s+\d{6}\s+\d{4}\s+(?:\S{1,9}\s+){0,6}?"
+HEADING = (
+    r"(?<!\S)(?:SEISMO\s+(?:GSE\s+)?N\s*\d\S*"
+    rf"|(?:{_ROUTING})?\d{{5,8}}\s+XP[0O]\d\b(?:\s+\w+\s+\w+\s+\d+\b)?)"
+)
+STOP = r"(?<![^\s)])STOP[=.]?(?!\S)"
+FIRST_READING = r"^[ \t]*\w{2,5}\s+(?:[A-Z]{3}\d\d\s+)?[IEQ] ?[A-Z]{1,7} ?\d{6}"
+"""How a report that has lost its heading is known."""
+
+_NAMES = (
+    "RAYLEIGH MAXIMUM PERIOD AMPLITUDE NOISE_PERIOD NOISE_AMPLITUDE DIRECTION IDENTIFICATION "
+    "ORIGIN_TIME PLACE MAGNITUDE PHASE"
+)
+_CODE = re.compile(r"(?!\d+$)[A-Z0-9]{2,5}", re.I | re.A)
+_HALF_PAIR = re.compile(r"N?(?:LP)?[TA]\s*[\d.]+\s+(N?(?:LP)?[TA])\d+", re.I)
+_FIRST_ARRIVAL = re.compile(r"[ \t]+[IEQ]? ?(?:P(?:[GNB*]|KP\w{0,2}|DIFF?)?)?[CD]?[UR]? ?\d{6}", re.I)
+_INTERVAL = re.compile(r"\s+BEG\s*[A-Z]{3}\s*\d+\s+\d", re.I)
+
+
+class Mark(Enum):
+    STATION = auto()
+    DATE = auto()
+    SPAN = auto()
+    GROUPS = auto()
+    UNCLOSED_REMARK = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    mark: Mark
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+
+def end_of_report(text: str, start: int) -> int:
+    """Just past its STOP or, if it has none, where the next message or the end of the WMO wrapper stands."""
+    for match in _endings().finditer(text, start):
+        if match.lastgroup:
+            return match.end() if match.lastgroup == "stop" else match.start()
+    return len(text)
+
+
+def pieces(text: str, start: int, end: int) -> Iterator[Piece]:
+    for piece, before, after in _marks(text, start, end):
+        yield from _groups(text, start, before)
+        yield piece
+        start = after
+    yield from _groups(text, start, end)
+
+
+def _groups(text: str, start: int, end: int) -> Iterator[Piece]:
+    if text[start:end].strip():
+        yield Piece(Mark.GROUPS, text[start:end], start)
+
+
+def _marks(text: str, start: int, end: int) -> Iterator[tuple[Piece, int, int]]:
+    """Each piece that is not groups, with the offsets that it and its brackets take up."""
+    stations: set[str] = set()
+    previous = start
+    for match in _words().finditer(text, start, end):
+        kind = match.lastgroup or ""
+        if kind in ("word", "groups") and _is_station(match, previous, stations):
+            stations.add(match[0].upper())
+            yield Piece(Mark.STATION, match[0].upper(), match.start()), *match.span()
+        elif kind == "bracketed":
+            yield Piece(Mark.SPAN, match[0][2:-2], match.start() + 2), *match.span()
+        elif kind.upper() in ("DATE", "SPAN", "UNCLOSED_REMARK"):
+            yield Piece(Mark[kind.upper()], match[0], match.start()), *match.span()
+        previous = match.start()
+
+
+def _is_station(match: re.Match[str], previous: int, stations: set[str]) -> bool:
+    """A word that could be a group as well, such as A001 or E1204, is a station only where nothing else fits."""
+    if not _CODE.fullmatch(match[0]):
+        return False
+    text, (start, end) = match.string, match.span()
+    if match.lastgroup == "word" or not stations or _INTERVAL.match(text, end):
+        return True
+    if not text[previous:start].rstrip(" \t").endswith("\n"):
+        return False
+    if match[0].upper() in stations:
+        return True
+    return bool(_FIRST_ARRIVAL.match(text, end)) and not _completes_pair(text[previous:end])
+
+
+def _completes_pair(words: str) -> bool:
+    half = _HALF_PAIR.fullmatch(words)
+    return half is not None and not words.upper().startswith(half[1].upper())
+
+
+@cache
+def _words() -> re.Pattern[str]:
+    date, number, remark, noise = map(GRAMMAR.pattern, ("DATE", "NUMBER", "REMARK", "NOISE"))
+    name = "|".join(map(GRAMMAR.pattern, _NAMES.split()))
+    opening, clock, boundary = rf"(?:BEG|OUT)\s*{date}", r"\s+[\d.]+(?!\w)", r"(?=\s|\(\(|$)"
+    kinds = {
+        "bracketed": rf"(?=\(\(\s*{opening}){remark}",
+        "remark": remark,
+        "unclosed_remark": r"\(\((?:(?!\(\().)*+",
+        "span": rf"{opening}(?=\s+(?:\d|END))(?:{clock})?(?:\s*(?:END|TO)(?:\s*{date})?(?:{clock})?)?(?:\s+NM\s*\d+)?",
+        "date": date + boundary,
+        "groups": rf"(?:(?:{noise}\s*+)?(?:{name})\s*+{number})++{boundary}",
+        "focus": GRAMMAR.pattern("FOCUS") + r"(?![A-Z])",
+        "word": r"(?:(?!\(\()\S)++",
+    }
+    return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items()), re.I | re.A)
+
+
+@cache
+def _endings() -> re.Pattern[str]:
+    other = rf"^(?:NNNN|BEGIN(?: +\w+\.\d)?) *$|{HEADING}"
+    return re.compile(rf"{GRAMMAR.pattern('REMARK')}|(?P<stop>{STOP})|(?P<other>{other})", re.I | re.A | re.M)

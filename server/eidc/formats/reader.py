@@ -1,0 +1,131 @@
+"""The one way in: any bytes, to the messages in them."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from itertools import islice
+
+from eidc import limits
+from eidc.formats import event_csv, gse1, miniseed, quakeml, reading_csv, station_lists, stationxml, xb
+from eidc.formats.finder import find_messages
+from eidc.formats.gse import pieces
+from eidc.formats.gse.message import read_message
+from eidc.formats.mail import read_headers
+from eidc.formats.mail.parts import Part, unwrap
+from eidc.formats.passage import Passage
+from eidc.formats.text import decode
+from eidc.model.messages import Contents, Message, MessageKind
+from eidc.model.problems import InputError, Problem
+from eidc.model.requests import Order, Request
+from eidc.model.times import as_utc
+
+_log = logging.getLogger(__name__)
+
+_FILE_FORMATS = (miniseed, stationxml, quakeml, gse1, xb, station_lists, reading_csv, event_csv)
+"""Formats that fill a whole file. Each has `recognises` and `read`."""
+_HELP = re.compile(r"^[ \t]*(?:(?:PLEASE +)?HELP|GUIDE|INFOR)[ \t.!]*$", re.I | re.M)
+_NO_MESSAGE = "this is neither a GSE message, nor a Level I report, nor a file in a known format"
+_NO_MESSAGE_HINT = "a message begins with BEGIN or with a report's heading; send HELP for a guide"
+
+
+def read_messages(data: bytes, *, received: datetime, source: str = "") -> list[Message]:
+    """At least one message, whatever `data` is: what is wrong with it stands among their problems."""
+    messages = _guarded(partial(_read, data, as_utc(received)))
+    return [_with_problems_placed(message, source) for message in messages]
+
+
+def _read(data: bytes, received: datetime) -> list[Message]:
+    messages: list[Message] = []
+    mere_text: list[Message] = []
+    for part in unwrap(data):
+        found = [_named(each, part.name) for each in _guarded(partial(_read_part, part, received))]
+        is_greeting = part.is_body and found[0].kind is MessageKind.UNREADABLE and not found[0].envelope.part
+        (mere_text if is_greeting and len(found) == 1 else messages).extend(found)
+        if len(messages) > limits.MESSAGES_IN_INPUT:
+            excess = f"there are more messages than the limit of {limits.MESSAGES_IN_INPUT}, and the rest are not read"
+            messages[limits.MESSAGES_IN_INPUT :] = [_unreadable(Problem(excess))]
+            break
+    if not messages and (headers := read_headers(data)) and _HELP.fullmatch(headers.subject):
+        return [_help(headers.subject, line=1)]
+    return _with_pieces_joined(messages, received) or mere_text[:1] or [_unreadable(Problem("the message is empty"))]
+
+
+def _read_part(part: Part, received: datetime) -> list[Message]:
+    if part.fault:
+        raise part.fault
+    for file_format in _FILE_FORMATS:
+        if file_format.recognises(part.data):
+            return [Message(kind=MessageKind.DATA, text=_text_if_any(part.data), contents=file_format.read(part.data))]
+    text = decode(part.data)
+    found = islice(find_messages(text), limits.MESSAGES_IN_INPUT + 1)
+    messages = [each for read, passage in found for each in _guarded(lambda: [read(passage, received)])]  # noqa: B023
+    return messages or [_without_envelope(text)]
+
+
+def _without_envelope(text: str) -> Message:
+    if asked := _HELP.search(text):
+        return _help(asked[0], line=text.count("\n", 0, asked.start()) + 1)
+    first = re.search(r"\S.*", text)
+    if not first:
+        return _unreadable(Problem("the message is empty", hint=_NO_MESSAGE_HINT))
+    line, shown = text.count("\n", 0, first.start()) + 1, first[0][: limits.LINE_CHARACTERS]
+    return replace(_unreadable(Problem(_NO_MESSAGE, line, 1, text=shown, hint=_NO_MESSAGE_HINT)), text=text)
+
+
+def _with_pieces_joined(messages: list[Message], received: datetime) -> list[Message]:
+    wholes: dict[str, Iterator[Message]] = {}
+    for parts in pieces.complete_sets(messages):
+        whole = Passage(pieces.join_pieces(part.text for part in parts).decode(), parts[0].first_line)
+        wholes[parts[0].envelope.id] = iter([read_message(whole, received)])
+    # A whole message takes the place of its first piece here, and the other pieces find its iterator spent.
+    return [
+        each
+        for message in messages
+        for each in (wholes.get(message.envelope.id, [message]) if message.kind is MessageKind.PIECE else [message])
+    ]
+
+
+def _guarded(read: Callable[[], list[Message]]) -> list[Message]:
+    try:
+        return read()
+    except InputError as error:
+        return [_unreadable(*error.problems)]
+    except Exception as error:
+        # The raw message is kept, so it can be read again once the fault is mended.
+        _log.exception("a reader failed")
+        return [_unreadable(Problem(f"the reader failed with {type(error).__name__}: the fault is the centre's"))]
+
+
+def _help(text: str, line: int) -> Message:
+    request = Request(orders=(Order(product="HELP", line=line),))
+    return Message(kind=MessageKind.REQUEST, text=text.strip() + "\n", first_line=line, request=request)
+
+
+def _unreadable(*problems: Problem) -> Message:
+    return Message(kind=MessageKind.UNREADABLE, contents=Contents(problems=problems))
+
+
+def _text_if_any(data: bytes) -> str:
+    try:
+        return decode(data)
+    except InputError:
+        return ""
+
+
+def _named(message: Message, source: str) -> Message:
+    problems = tuple(replace(each, source=each.source or source) for each in message.contents.problems)
+    return replace(message, contents=replace(message.contents, problems=problems))
+
+
+def _with_problems_placed(message: Message, source: str) -> Message:
+    listed, others = (
+        message.contents.problems[: limits.PROBLEMS_LISTED],
+        len(message.contents.problems) - limits.PROBLEMS_LISTED,
+    )
+    if others > 1:
+        listed += (Problem(f"{others} more problems are not listed"),)
+        message = replace(message, contents=replace(message.contents, problems=listed))
+    return _named(message, source)
