@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import groupby
+from itertools import chain, groupby
 
 from eidc.formats.gse.envelope import write_message
 from eidc.formats.gse.inventory import write_channels
@@ -38,13 +38,13 @@ def waveform_messages(
     """Each station's code and a GSE2 message with its channels, responses and segments."""
     by_code = {station.code: station for station in stations}
     for code, segments in groupby(simulate_segments(simulated, stations, seed=seed), lambda each: each.stream.station):
-        sections = [
+        sections = chain(
             write_channels(simulate_channels([by_code[code]]), _VERSION),
             write_responses(simulate_responses([by_code[code]]), _VERSION),
-            write_waveforms(list(segments), _VERSION),
-        ]
+            write_waveforms(segments, _VERSION),
+        )
         envelope = Envelope(version=_VERSION, id=f"{code}_{simulated.day:%Y%m%d}", source=SENDER)
-        yield code, write_message(envelope, sections)
+        yield code, "".join(write_message(envelope, sections))
 
 
 def _of_station(contents: Contents, code: str) -> Contents:

@@ -39,7 +39,7 @@ def simulate(
     if any(folder.iterdir()):
         raise InputError(f"{folder}: the folder is not empty; name a new one, so that no two runs are mixed")
     network = global_network(stations, seed)
-    (folder / "stations.csv").write_text(write_csv(network), encoding="utf-8")
+    (folder / "stations.csv").write_text("".join(write_csv(network)), newline="", encoding="utf-8")
     events: list[Event] = []
     readings = 0
     with shown_progress() as progress:

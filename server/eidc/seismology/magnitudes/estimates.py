@@ -23,14 +23,14 @@ _BOUND_RISK = 0.05
 def without_blunders(values: Values) -> Values:
     """One value in fewer than eleven can never lie three deviations from their mean, so B.8 alone would keep it."""
     middle = np.sort(values)[(len(values) - 1) // 2]
-    return values[np.abs(values - middle) <= BLUNDER]
+    return np.extract(np.abs(values - middle) <= BLUNDER, values)
 
 
 def within_three_deviations(values: Values) -> Values:
     """B.8: the values that the average is recomputed from."""
     if len(values) < 2:
         return values
-    return values[np.abs(values - values.mean()) <= 3 * values.std(ddof=1) + 1e-9]
+    return np.extract(np.abs(values - values.mean()) <= 3 * values.std(ddof=1) + 1e-9, values)
 
 
 def most_likely(values: Values, thresholds: Values) -> tuple[float, float]:

@@ -39,7 +39,7 @@ class SilentStations:
             return np.empty(0)
         latitudes, longitudes, levels = np.array(silent).T
         distances, _ = distance_and_azimuth(origin.latitude, origin.longitude, latitudes, longitudes)
-        thresholds: Values = levels + self._scale.correction(distances, origin.depth_km)
+        thresholds: Values = levels + self._scale.correction(np.asarray(distances), origin.depth_km)
         return thresholds[np.isfinite(thresholds)]
 
 
