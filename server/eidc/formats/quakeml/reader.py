@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from statistics import NormalDist
 from typing import Any, TypeVar
 
 from eidc.formats import safe_xml
+from eidc.formats.confidence import ellipse_scale, sigmas_within
 from eidc.formats.event_labels import identified
 from eidc.formats.quakeml import terms
 from eidc.formats.quakeml.elements import Element
@@ -160,7 +160,7 @@ def _origin(element: Element) -> Origin:
 
 def _sigma(element: Element, quantity: str, factor: float = 1) -> float | None:
     if 1 <= (level := element.number(f"{quantity}/confidenceLevel") or 0) < 100:
-        factor /= NormalDist().inv_cdf(0.5 + level / 200)
+        factor /= sigmas_within(level / 100)
     sigma = element.number(f"{quantity}/uncertainty", factor)
     return sigma and round(sigma, 8)
 
@@ -168,7 +168,7 @@ def _sigma(element: Element, quantity: str, factor: float = 1) -> float | None:
 def _ellipse(element: Element) -> Ellipse | None:
     """Scaled to 90% from the level that it states."""
     level = element.number("confidenceLevel") or 0
-    factor = 1e-3 * (math.sqrt(math.log(0.1) / math.log(1 - level / 100)) if 1 <= level < 100 else 1)
+    factor = 1e-3 * (ellipse_scale(level / 100) if 1 <= level < 100 else 1)
     major, minor = (element.number(f"{end}HorizontalUncertainty", factor) for end in ("max", "min"))
     strike = element.number("azimuthMaxHorizontalUncertainty")
     return None if major is None or minor is None or strike is None else Ellipse(major, minor, strike)

@@ -53,7 +53,7 @@ def write_section(bulletin: Bulletin, version: str = "XB01") -> Iterator[str]:
 
 
 def _body(bulletin: Bulletin, version: str) -> Iterator[str]:
-    solutions = {(section.station, section.number): section for section in bulletin.focus_sections}
+    solutions: _Solutions = {(section.station, section.number): section for section in bulletin.focus_sections}
     located, other = _unassociated_reports(bulletin.unassociated, solutions)
     numbering = Numbering()
     return lay_out(
@@ -82,7 +82,7 @@ def _listed(event: Event, label: str, place: int, bulletin: Bulletin, solutions:
     origin = event.origin
     columns = {kind: magnitude for kind in rows.MAGNITUDE_COLUMNS if (magnitude := _fitting(origin.magnitudes, kind))}
     author = origin.author or bulletin.agency
-    row = _place(origin) | {kind: magnitude.value for kind, magnitude in columns.items()}
+    row: dict[str, Any] = _place(origin) | {kind: magnitude.value for kind, magnitude in columns.items()}
     row["number"] = label if len(label) <= len(str(_NUMBERS - 1)) else place % _NUMBERS
     if event.arrivals:
         row["observations"] = sum(_OBSERVATIONS[_mark(arrival)] for arrival in event.arrivals)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from eidc.formats.columns import Row
+from eidc.formats.confidence import sigmas_within
 from eidc.formats.gse.phases import Values, magnitudes_from
 from eidc.model.events import Ellipse, Origin
 
@@ -15,7 +16,7 @@ _SAME = (
 _ELLIPSE = ("major_km", "minor_km", "strike")
 _DEPTH_KINDS: dict[str, Literal["free", "fixed", "depth phases"]] = {"": "free", "f": "fixed", "d": "depth phases"}
 _DEPTH_FLAGS = {kind: flag for flag, kind in _DEPTH_KINDS.items()}
-_SIGMAS_IN_90_PERCENT = 1.645
+_SIGMAS_IN_90_PERCENT = sigmas_within(0.9)
 """A bulletin's depth error holds 90%, and the model's is one standard deviation."""
 _EVENT_TYPE = re.compile(r"|uk|ls|[ks][erimxnh]|[fd]e")
 """Other programs stop at the rarer codes of ISF."""

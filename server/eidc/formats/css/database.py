@@ -1,0 +1,141 @@
+"""A database in memory: its files by name, which of them are tables, and their rows."""
+
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from eidc.formats.css import schema
+from eidc.formats.css.schema import Record, Table
+from eidc.formats.text import decode
+from eidc.model.problems import InputError, Problem
+from eidc.model.stations import StreamId
+
+HEAD_BYTES = 4096
+_TABLE_NAME = re.compile(rf"(.*?)(?<![a-z])({'|'.join(schema.TABLES)})(\.(?:txt|dat|css|asc))?", re.IGNORECASE)
+
+
+def split_name(name: str) -> tuple[str, Table | None]:
+    """The prefix and the table in day.arrival or day_arrival.txt. Files without one share their folder's prefix."""
+    match = _TABLE_NAME.fullmatch(name)
+    if not match:
+        return posixpath.join(posixpath.dirname(name), ""), None
+    return match[1].rstrip("._-"), schema.TABLES[match[2].lower()]
+
+
+def table_of(name: str, head: bytes) -> Table | None:
+    """By its first rows, which its name can only support."""
+    try:
+        lines = [line for _, line in _lines(head[:HEAD_BYTES])][:5]
+    except InputError:
+        return None
+    named = split_name(name)[1]
+    if named and any(map(named.fits, lines)):
+        return named
+    for table in (*schema.DISTINCT, schema.EVENT):
+        # Few attributes make a weak witness, so an event table must have the schema's load date and blanks as well.
+        if lines and table.fits(lines[0]) and (table is not schema.EVENT or len(lines[0]) >= 60):
+            return table
+    return None
+
+
+def presumed_table(name: str, head: bytes) -> Table | None:
+    """Beside other tables an extension is enough, so that a table whose first rows are faulty is not passed over."""
+    return table_of(name, head) or schema.TABLES.get(posixpath.splitext(name)[1][1:].lower())
+
+
+def _lines(data: bytes) -> Iterator[tuple[int, str]]:
+    numbered = enumerate(decode(data).split("\n"), 1)
+    return ((number, line.rstrip()) for number, line in numbered if line.strip() and not line.startswith("#"))
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A row, and where it stands."""
+
+    record: Record
+    file: str
+    line: int
+
+    def refused(self, message: str) -> InputError:
+        return InputError(Problem(message, self.line, source=self.file))
+
+    def file_names(self) -> list[str]:
+        """Where in the archive its `dir` and `dfile` may lie. None of these leads out of it."""
+        written = posixpath.join(self.record["dir"], self.record["dfile"]).replace("\\", "/")
+        folder = posixpath.dirname(self.file)
+        # An absolute path is that of the machine that wrote the table; its tail may still hold here.
+        parts = posixpath.normpath(written).split("/")
+        tails = ["/".join(parts[start:]) for start in range(1, len(parts))] if written[:1] == "/" else [written]
+        names = (posixpath.normpath(posixpath.join(folder, tail)) for tail in tails)
+        inside = [name for name in names if name.split("/")[0] not in ("", ".", "..")]
+        return [name + ending for name in inside for ending in ("", ".gz")]
+
+
+class Database:
+    """Tables of several prefixes can stand together. Ids join only the rows of one prefix."""
+
+    def __init__(self, files: Mapping[str, bytes]) -> None:
+        self.files = files
+        self.problems: list[Problem] = []
+        self._names: dict[Table, list[str]] = defaultdict(list)
+        for name in sorted(files):
+            if table := presumed_table(name, files[name]):
+                self._names[table].append(name)
+        self._networks: dict[str, set[str]] = defaultdict(set)
+        for entry in self.entries(schema.AFFILIATION):
+            self._networks[entry.record["sta"].upper()].add(entry.record["net"].upper())
+
+    def prefixes(self) -> list[str]:
+        return sorted({split_name(name)[0] for names in self._names.values() for name in names})
+
+    def entries(self, table: Table, prefix: str | None = None) -> Iterator[Entry]:
+        for name in self._names.get(table, ()):
+            if prefix in (None, split_name(name)[0]):
+                with self.noting_problems(name):
+                    yield from self._entries(table, name)
+
+    def _entries(self, table: Table, name: str) -> Iterator[Entry]:
+        for number, line in _lines(self.files[name]):
+            with self.noting_problems(name):
+                yield Entry(table.read(line, number), name, number)
+
+    def records(self, table: Table, prefix: str, key: str) -> dict[int, list[Record]]:
+        grouped = defaultdict(list)
+        for entry in self.entries(table, prefix):
+            grouped[entry.record[key]].append(entry.record)
+        return grouped
+
+    @contextmanager
+    def noting_problems(self, source: str = "") -> Iterator[None]:
+        """A fault costs its block alone."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += (replace(problem, source=problem.source or source) for problem in error.problems)
+
+    def file_of(self, entry: Entry) -> str:
+        name = next((name for name in entry.file_names() if name in self.files), None)
+        if name is None:
+            written = posixpath.join(entry.record["dir"], entry.record["dfile"])
+            raise entry.refused(f"{written!r} is not a file inside the archive's folder")
+        return name
+
+    def network_of(self, station: str) -> str:
+        """Empty if it belongs to several."""
+        networks = self._networks.get(station.upper(), ())
+        return next(iter(networks)) if len(networks) == 1 else ""
+
+    def stream_of(self, record: Record) -> StreamId:
+        channel, _, location = record["chan"].upper().partition("_")
+        if len(location) > 2 and len(channel) != 3:
+            # The name of a beam, such as IL_180.
+            channel, location = record["chan"].upper(), ""
+        return StreamId(self.network_of(record["sta"]), record["sta"].upper(), location, channel)
+
+
+def channel_code(channel: str, location: str) -> str:
+    """The schema has no location code; by custom it follows the channel's."""
+    return f"{channel}_{location}" if location else channel

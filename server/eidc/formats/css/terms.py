@@ -1,0 +1,33 @@
+"""The schema's codes for the model's."""
+
+from typing import Literal
+
+KM_PER_DEGREE = 111.195
+DEPTH_KINDS: dict[str, Literal["free", "fixed", "depth phases"]] = {
+    "f": "free",
+    "d": "depth phases",
+    "r": "fixed",
+    "g": "fixed",
+}
+EVENT_TYPES = {"eq": "ke", "qb": "km", "ex": "kx"}
+ONSETS = {"i": "I", "e": "E", "w": "Q"}
+ORIGIN_MAGNITUDES = {"mb": "mb", "ms": "Ms", "ml": "ML"}
+CODES_REMARK = "analyst's codes: "
+CONTINUED = "+ "
+"""Starts a line of remark that belongs to the one before."""
+READING = {
+    "azimuth": "azimuth",
+    "slowness": "slow",
+    "incidence": "ema",
+    "rectilinearity": "rect",
+    "period_s": "per",
+    "snr": "snr",
+}
+ARRIVAL = {
+    "distance_deg": "delta",
+    "event_azimuth": "esaz",
+    "time_residual_s": "timeres",
+    "azimuth_residual": "azres",
+    "slowness_residual": "slores",
+}
+DEFINING = {"time_defining": "timedef", "azimuth_defining": "azdef", "slowness_defining": "slodef"}
