@@ -90,7 +90,6 @@ def test_j1_lists_the_other_solutions_and_only_the_representatives_phases():
     (merged,) = final.events
     assert (merged.id, merged.reported_id, merged.arrivals) == (11, "a", best.arrivals)
     assert [(origin.author, origin.id) for origin in merged.other_origins] == [("MOS", 2)]
-    assert merged.comments == ("MOS: 1991-05-30T12:00:02.000Z lat 0 lon 1.5 depth 0",)
     assert [reading.station for reading in final.unassociated] == ["X"]
 
 

@@ -65,10 +65,13 @@ def read_event_list(path: Path, warn: Warn) -> Bulletin:
         raise InputError(*contents.problems, f"{path}: no event list was found")
     for problem in contents.problems:
         warn(problem)
+    events = tuple(event for each in bulletins for event in each.events)
+    authors = {event.origin.author for event in events}
+    sole_author = authors.pop() if len(authors) == 1 else ""
     return replace(
         bulletins[0],
-        agency=bulletins[0].agency or path.stem,
-        events=tuple(event for each in bulletins for event in each.events),
+        agency=bulletins[0].agency or sole_author or path.stem,
+        events=events,
         unassociated=tuple(reading for each in bulletins for reading in each.unassociated),
         focus_sections=tuple(section for each in bulletins for section in each.focus_sections),
     )

@@ -15,7 +15,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from eidc.model.events import Arrival, Bulletin, Event, Origin
 from eidc.model.readings import Reading, Section
-from eidc.model.times import iso, rounded
+from eidc.model.times import rounded
 from eidc.seismology.comparison import near_pairs
 
 KEEP_SEPARATE = "REPORT SEPARATELY"
@@ -165,26 +165,14 @@ class _Onsets:
 
 
 def _presented(group: Sequence[Solution]) -> Event:
-    """J.1: the representative with all its phases and no others, and a comment line for each other solution."""
+    """J.1: the representative with all its phases and no others. XB01 writes each other origin as its one comment."""
     chosen = representative(group)
-    others = other_solutions(group, chosen)
-    return replace(
-        chosen.event,
-        origin=_credited(chosen),
-        other_origins=tuple(others),
-        comments=(*chosen.event.comments, *map(_comment, others)),
-    )
+    return replace(chosen.event, origin=_credited(chosen), other_origins=tuple(other_solutions(group, chosen)))
 
 
 def _credited(solution: Solution) -> Origin:
     origin = solution.event.origin
     return replace(origin, author=origin.author or solution.centre)
-
-
-def _comment(origin: Origin) -> str:
-    values = {"lat": origin.latitude, "lon": origin.longitude, "depth": origin.depth_km, "mb": origin.magnitude("mb")}
-    given = (f"{name} {round(value, 2):g}" for name, value in values.items() if value is not None)
-    return " ".join((f"{origin.author}:", iso(origin.time), *given))
 
 
 def _same_onsets(onsets: Iterable[tuple[str, datetime, int]]) -> Iterator[set[int]]:
