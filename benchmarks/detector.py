@@ -1,0 +1,87 @@
+"""The network detector: its speed beside ObsPy's, what it finds in seeded days, and its memory over a week.
+
+Run from the project's root:  python -m benchmarks.detector [speed] [sensitivity] [memory]
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from obspy.signal.trigger import coincidence_trigger
+
+from eidc.formats import miniseed
+from eidc.formats.obspy_stream import to_stream
+from tests.support.records import Quake, at, detections, network, planted_day, records, score
+
+DAY_S = 86400
+STATIONS = network()
+
+
+def least_cpu_s(work, prepare=lambda: None):
+    times_s = []
+    for _ in range(3):
+        given, began = prepare(), time.process_time()
+        work(given)
+        times_s.append(time.process_time() - began)
+    return min(times_s)
+
+
+def with_obspy(stream):
+    stream.filter("bandpass", freqmin=0.75, freqmax=2.5, corners=4)
+    return coincidence_trigger("recstalta", 6, 1.5, stream, 5, sta=1.5, lta=30, trigger_off_extension=50)
+
+
+def speed():
+    print("A day of nine channels in memory, in CPU seconds (the least of three runs)")
+    for rate, signals in ((20.0, 12), (40.0, 0), (40.0, 12), (40.0, 48)):
+        quakes = [Quake(DAY_S * (index + 0.5) / signals, back_azimuth=97.0 * index) for index in range(signals)]
+        segments = records(STATIONS, DAY_S, quakes, (rate,))
+        own_s = least_cpu_s(lambda _, segments=segments: detections(segments, STATIONS))
+        obspy_s = least_cpu_s(with_obspy, lambda segments=segments: to_stream(segments))
+        print(f"  {rate:.0f} samples/s, {signals:2} signals: eidc {own_s:.2f}, ObsPy {obspy_s:.2f}")
+
+
+def sensitivity():
+    print("Three seeded days of noise, spikes and signals at each signal-to-noise ratio")
+    for snr in (3.0, 2.0, 1.5):
+        totals = np.zeros(3, int)
+        for seed in (11, 12, 13):
+            quakes, segments = planted_day(STATIONS, seed, snr)
+            totals += (len(quakes), *score(quakes, detections(segments, STATIONS)))
+        print(f"  {snr}: found {totals[1]} of {totals[0]}, with {totals[2]} false")
+
+
+def memory():
+    print("Peak memory of `eidc detect` on one miniSEED file a channel, at 20 samples/s with a signal each hour")
+    hour = records(STATIONS, 3600, [Quake(1800)])
+    for hours in (1, 1, 168):  # The first run fills the caches.
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            rows = [f"{each.code},{each.latitude},{each.longitude}\n" for each in STATIONS]
+            (folder / "stations.csv").write_text("station,latitude,longitude\n" + "".join(rows))
+            for segment in hour:
+                with (folder / f"{segment.stream}.mseed").open("wb") as file:
+                    file.writelines(miniseed.write(replace(segment, start=at(3600 * each)) for each in range(hours)))
+            options = ["--stations", folder / "stations.csv", "--output", folder / "report.txt"]
+            command = [sys.executable, "-c", MEASURED, "detect", *folder.glob("*.mseed"), *options]
+            result = subprocess.run(command, capture_output=True, text=True, check=True)
+            print(f"  {hours:3} hours: {', '.join(result.stdout.split(': ')[-1].splitlines())}")
+
+
+# A child's ru_maxrss starts from its parent's size, so the command reads its own high-water mark.
+MEASURED = """
+import atexit, pathlib, re, time
+from eidc.cli.main import main
+peak = lambda: int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]) // 1024
+atexit.register(lambda: print(f"{peak()} MB, {time.process_time():.1f} CPU seconds"))
+main()
+"""
+
+if __name__ == "__main__":
+    for part in (speed, sensitivity, memory):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

@@ -1,0 +1,119 @@
+"""Turns a coincidence of triggers into a detection, or rejects it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from eidc.model.detections import Detection, Direction, Onset
+from eidc.model.events import Arrival, Event, Origin
+from eidc.model.observations import Observations
+from eidc.model.readings import Noise, Reading
+from eidc.model.segments import Segment
+from eidc.seismology.detection.amplitudes import noise_level
+from eidc.seismology.detection.coincidence import Coincidence
+from eidc.seismology.detection.correlation import HALF_S, RATE_HZ
+from eidc.seismology.detection.epicentre import locate
+from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD
+from eidc.seismology.detection.parameters import SEGMENT_S, appendix_a_segment, level_one_reading
+from eidc.seismology.detection.records import Source, moment, read_records
+from eidc.seismology.detection.repair import repaired
+from eidc.seismology.detection.sensitivity import FEWEST_STATIONS
+from eidc.seismology.detection.timing import Timing, time_onsets
+from eidc.seismology.detection.traces import LEAD_IN_S, Trace
+from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
+from eidc.seismology.geometry import distance_and_azimuth
+from eidc.seismology.magnitudes import with_magnitudes
+
+UNCORRELATED, OUTLIER = "uncorrelated", "outlier"
+
+
+def analyse(found: Coincidence, source: Source, layout: Layout, needed: int, reach_s: float) -> Detection | None:
+    """Every station with a record takes part, even one that is off line or did not trigger."""
+    traces = _traces(found, source, layout)
+    if len(traces) < FEWEST_STATIONS or 2 * sum(trace.sounds_local() for trace in traces) > len(traces):
+        return None
+    timing = time_onsets(traces, layout, reach_s)
+    if timing is None or timing.fit.used.sum() < needed or timing.fit.direction.speed_km_s < SLOWEST_KM_S:
+        return None
+    origin = locate(timing.fit, layout)
+    onsets = [_onset(index, trace, timing, layout) for index, trace in enumerate(traces)]
+    heard = [(trace, onset) for trace, onset in zip(traces, onsets, strict=True) if onset.dropped != UNCORRELATED]
+    arrivals = [_arrival(trace, onset, timing.fit.direction, origin, layout) for trace, onset in heard]
+    readings = tuple(arrival.reading for arrival in arrivals)
+    noise = tuple(filter(None, map(_noise_before, traces, onsets)))
+    event = origin and Event(origin=origin, arrivals=tuple(arrivals))
+    if event and any(reading.amplitude_nm for reading in readings):
+        (event,) = with_magnitudes([event], Observations(readings, layout.stations, noise=noise))
+    return Detection(
+        time=moment(timing.fit.time_s),
+        direction=timing.fit.direction,
+        strength=float(np.median([trace.signal_rms(DETECTION) for trace in traces])),
+        onsets=tuple(onsets),
+        readings=readings,
+        noise=noise,
+        segments=tuple(appendix_a_segment(trace, onset.time.timestamp()) for trace, onset in heard),
+        event=event,
+    )
+
+
+def _traces(found: Coincidence, source: Source, layout: Layout) -> Sequence[Trace]:
+    codes = [station.code for station in layout.stations]
+    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + HALF_S
+    records = read_records(source, codes, *span_s)
+    traces = (
+        Trace.around(station, float(found.times_s[station]), repaired(records.get(code, ())))
+        for station, code in enumerate(codes)
+    )
+    return [trace for trace in traces if trace]
+
+
+def _onset(index: int, trace: Trace, timing: Timing, layout: Layout) -> Onset:
+    alignment, fit, stream = timing.alignment, timing.fit, trace.run.segment.stream
+    lag_s, turn = float(alignment.lags_s[index]), math.radians(fit.direction.back_azimuth)
+    samples = trace.resampled(timing.band, lag_s).astype(np.float32)
+    return Onset(
+        station=stream.station,
+        time=moment(trace.expected_s + lag_s),
+        distance_km=-float(layout.places_km[trace.station] @ (math.sin(turn), math.cos(turn))),
+        residual_s=float(fit.residuals_s[index]),
+        correlation=float(alignment.correlations[index]),
+        reversed=bool(alignment.signs[index] < 0 and timing.correlated[index]),
+        dropped="" if fit.used[index] else OUTLIER if timing.correlated[index] else UNCORRELATED,
+        trace=Segment(
+            stream=stream, start=moment(trace.expected_s + lag_s - HALF_S), sample_rate=RATE_HZ, samples=samples
+        ),
+    )
+
+
+def _noise_before(trace: Trace, onset: Onset) -> Noise | None:
+    return noise_level(trace.run, onset.time.timestamp(), trace.noise_rms(SHORT_PERIOD))
+
+
+def _arrival(trace: Trace, onset: Onset, direction: Direction, origin: Origin | None, layout: Layout) -> Arrival:
+    reading = level_one_reading(trace, onset.time.timestamp() - trace.expected_s)
+    reading = replace(
+        reading, phase="P" if origin else "PKP", azimuth=direction.back_azimuth, slowness=direction.slowness
+    )
+    reading = _with_doubts(reading, onset)
+    if origin is None or origin.latitude is None or origin.longitude is None:
+        return Arrival(reading=reading)
+    station = layout.stations[trace.station]
+    distance_deg, azimuth = distance_and_azimuth(station.latitude, station.longitude, origin.latitude, origin.longitude)
+    return Arrival(
+        reading=replace(reading, azimuth=azimuth, slowness=float(layout.curve.slowness(distance_deg))),
+        phase="P",
+        distance_deg=distance_deg,
+        event_azimuth=distance_and_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)[1],
+        time_residual_s=onset.residual_s,
+        time_defining=not onset.dropped,
+    )
+
+
+def _with_doubts(reading: Reading, onset: Onset) -> Reading:
+    if onset.reversed:  # One record cannot tell crossed wires from a nodal plane.
+        reading = replace(reading, first_motion="")
+    if onset.dropped:  # C.14: the time is uncertain.
+        reading = replace(reading, onset="Q", remarks=(*reading.remarks, "TU"))
+    return reading

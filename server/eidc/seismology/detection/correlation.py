@@ -1,0 +1,104 @@
+"""Relative onsets by cross-correlation (SNAC, section 5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eidc.seismology.geometry import Floats
+
+RATE_HZ = 40.0
+"""All traces are brought to this rate."""
+HALF_S = 15.0
+"""Each reaches this far to either side of its expected onset."""
+LEAST_CORRELATION = 0.5
+_REVERSAL_MARGIN = 0.08
+"""A narrow-band wave upside down looks much like itself half a cycle later, so a reversal must be clearly better."""
+_STANDARDS = 3
+_ROUNDS = 2
+
+Mask = NDArray[np.bool_]
+
+
+def index_of(time_s: float) -> int:
+    """The sample of a trace at a time after its expected onset."""
+    return round((HALF_S + time_s) * RATE_HZ)
+
+
+@dataclass(frozen=True, slots=True)
+class Alignment:
+    lags_s: Floats
+    """After each trace's expected onset."""
+    signs: Floats
+    correlations: Floats
+
+
+class Correlator:
+    """Slides a window along each trace, and compares it with the sum of the others."""
+
+    def __init__(self, traces: Floats, window_s: tuple[float, float], reach_s: float) -> None:
+        self._reach = round(reach_s * RATE_HZ)
+        first, end = map(index_of, window_s)
+        self._width = end - first
+        self._traces = traces[:, first - self._reach : end + self._reach]
+        self._lags_s = np.arange(-self._reach, self._reach + 1) / RATE_HZ
+        energies = np.cumsum(np.pad(self._traces**2, ((0, 0), (1, 0))), axis=1)
+        self._norms = np.sqrt((energies[:, self._width :] - energies[:, : -self._width]).clip(1e-300))
+
+    def align(self, clearest_first: NDArray[np.intp]) -> Alignment:
+        """Start from whichever of the clearest traces resembles the others most."""
+        count = len(self._traces)
+        windows = self._windows(Alignment(np.zeros(count), np.ones(count), np.ones(count)))
+        trials = [
+            self._peaks(self._curves(np.broadcast_to(windows[standard], windows.shape)))
+            for standard in clearest_first[:_STANDARDS]
+        ]
+        alignment = max(trials, key=lambda trial: float(trial.correlations.sum()))
+        for _ in range(_ROUNDS):
+            alignment = self._peaks(self._against_sum(_upright(alignment), alignment.correlations > LEAST_CORRELATION))
+        return alignment
+
+    def realign(self, alignment: Alignment, trusted: Mask, expected_s: Floats, reach_s: float) -> Alignment:
+        """Prefer a peak near the expected lag if it is almost the best one, which mends a skipped cycle."""
+        curves = self._against_sum(alignment, trusted)
+        free, near = self._peaks(curves), self._peaks(curves, np.abs(self._lags_s - expected_s[:, None]) <= reach_s)
+        take = near.correlations >= free.correlations - 2 * _REVERSAL_MARGIN
+        return Alignment(
+            np.where(take, near.lags_s, free.lags_s),
+            np.where(take, near.signs, free.signs),
+            np.where(take, near.correlations, free.correlations),
+        )
+
+    def _windows(self, alignment: Alignment) -> Floats:
+        shifts = np.rint(alignment.lags_s * RATE_HZ).astype(int) + self._reach
+        rows = np.arange(len(shifts))
+        windows = self._traces[rows[:, None], shifts[:, None] + np.arange(self._width)]
+        return np.asarray(windows * (alignment.signs / self._norms[rows, shifts])[:, None])
+
+    def _against_sum(self, alignment: Alignment, trusted: Mask) -> Floats:
+        windows = self._windows(alignment) * (trusted * alignment.correlations)[:, None]
+        # A little of its own window keeps a pair of traces from swapping places in each round.
+        return self._curves(windows.sum(axis=0) - windows * (1 - 1 / max(trusted.sum(), 1)))
+
+    def _curves(self, templates: Floats) -> Floats:
+        products = [np.correlate(trace, template) for trace, template in zip(self._traces, templates, strict=True)]
+        return np.asarray(products / (self._norms * np.linalg.norm(templates, axis=1)[:, None]).clip(1e-300))
+
+    def _peaks(self, curves: Floats, allowed: Mask | bool = True) -> Alignment:
+        summits = np.zeros(curves.shape, bool)
+        rising = curves[:, 1:] > curves[:, :-1]
+        summits[:, 1:-1] = rising[:, 1:] != rising[:, :-1]
+        scores = np.where(summits & allowed, np.maximum(curves, -curves - _REVERSAL_MARGIN), 0)
+        rows, best = np.arange(len(curves)), scores.argmax(axis=1).clip(1, curves.shape[1] - 2)
+        before, peak, after = (curves[rows, best + step] for step in (-1, 0, 1))
+        bend = before - 2 * peak + after
+        # The top of a parabola through three values lies between samples.
+        fraction = np.divide(before - after, 2 * bend, out=np.zeros(len(rows)), where=bend != 0).clip(-0.5, 0.5)
+        found = scores[rows, best] > 0
+        return Alignment(self._lags_s[best] + fraction / RATE_HZ, np.where(peak < 0, -1.0, 1.0), np.abs(peak) * found)
+
+
+def _upright(alignment: Alignment) -> Alignment:
+    """The majority decides which way is up."""
+    majority = 1 if alignment.signs @ alignment.correlations >= 0 else -1
+    return Alignment(alignment.lags_s, alignment.signs * majority, alignment.correlations)

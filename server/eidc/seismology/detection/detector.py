@@ -1,0 +1,164 @@
+"""Watches a network hour by hour (SNAC, section 3)."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import takewhile
+
+from eidc.model.detections import ChannelStatus, Detection, Finding, StatusSpan
+from eidc.model.progress import Progress, no_progress
+from eidc.model.readings import Noise
+from eidc.model.stations import Station
+from eidc.seismology.detection.amplitudes import NOISE_S, minute_of_noise
+from eidc.seismology.detection.analysis import analyse
+from eidc.seismology.detection.coincidence import Coincidence, Matcher
+from eidc.seismology.detection.later_phases import MEMORY_S, follows_from
+from eidc.seismology.detection.records import Source, read_records
+from eidc.seismology.detection.repair import Record, repaired
+from eidc.seismology.detection.sensitivity import FEWEST_STATIONS, Sensitivities, minimum_stations
+from eidc.seismology.detection.status import HOUR_S, StatusLog, is_recording
+from eidc.seismology.detection.triggers import LEAD_IN_S, Trigger, find_triggers
+from eidc.seismology.detection.wavefronts import Layout, SlownessCurve
+from eidc.seismology.travel_times import Tables
+
+_LOOK_AHEAD_S = 10.0
+_SUPPORT_S = 10.0
+"""A category B trigger is forgotten unless another station triggers this close to it."""
+_SETTLING_S = 30.0
+"""Triggers this soon after a signal belong to it."""
+
+
+def detect(
+    source: Source,
+    start: datetime,
+    end: datetime,
+    stations: Sequence[Station],
+    tables: Tables,
+    progress: Progress = no_progress,
+) -> Iterator[Finding]:
+    """All that the stations, one for each code, show from `start` up to `end`; detections come in order of time.
+
+    It reads somewhat beyond both ends, so that spans which adjoin share no detection and lose none.
+    """
+    watch = _Watch(source, Layout(sorted(stations, key=lambda station: station.code), SlownessCurve(tables)))
+    first_s = math.floor((start.timestamp() - MEMORY_S) / HOUR_S) * HOUR_S
+    hours_s = range(first_s, math.ceil(end.timestamp() + 2 * watch.horizon_s), HOUR_S)
+    for done, hour_s in enumerate(hours_s, 1):
+        for finding in watch.hour(hour_s):
+            if not isinstance(finding, StatusSpan):
+                if start <= finding.time < end:
+                    yield finding
+            elif finding.start < end and start < finding.end:
+                yield replace(finding, start=max(finding.start, start), end=min(finding.end, end))
+        progress("Detecting", done, len(hours_s))
+
+
+class _Watch:
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._source, self._layout = source, layout
+        self._codes = [station.code for station in layout.stations]
+        self._matcher = Matcher(layout)
+        self._sensitivities = Sensitivities(len(self._codes))
+        self._logs = [StatusLog(code) for code in self._codes]
+        self._pending: list[Trigger] = []
+        self._false_triggers: Counter[int] = Counter()
+        self._recent: list[Detection] = []
+        self.horizon_s = 2 * self._matcher.local_window_s
+        """A trigger is judged once all within this time after it are known."""
+
+    def hour(self, hour_s: int) -> Iterator[Finding]:
+        yield from self._scan(hour_s)
+        while self._pending and self._pending[0].time_s + self.horizon_s < hour_s + HOUR_S:
+            if detection := self._judge_first_trigger():
+                yield detection
+        self._adjust_sensitivities()
+
+    def _scan(self, hour_s: int) -> Iterator[Finding]:
+        records = read_records(self._source, self._codes, hour_s - LEAD_IN_S, hour_s + HOUR_S + _LOOK_AHEAD_S)
+        for station, (code, log) in enumerate(zip(self._codes, self._logs, strict=True)):
+            record = repaired(records.pop(code, ()))
+            log.add_hour(hour_s, record)
+            threshold, category_b = self._sensitivities.threshold(station), station in self._sensitivities.category_b
+            triggers = [each for run in record.runs for each in find_triggers(run, station, threshold, category_b)]
+            self._pending += [each for each in triggers if 0 <= each.time_s - hour_s < HOUR_S]
+            yield from log.spans()
+            if noise := _hourly_noise(record, log, hour_s, triggers):
+                yield noise
+        self._pending.sort()
+
+    def _judge_first_trigger(self) -> Detection | None:
+        first = self._pending[0]
+        nearby = list(takewhile(lambda each: each.time_s <= first.time_s + self.horizon_s, self._pending))
+        found = self._coincidence(first, nearby)
+        if found is None:
+            self._false_triggers[self._pending.pop(0).station] += 1
+            return None
+        if local := self._matcher.local(found, nearby):
+            self._forget(local, _SETTLING_S)
+            return None
+        # As in SNAC, correlation may lose a station that triggered.
+        needed = max(FEWEST_STATIONS, minimum_stations(len(self._on_line(found.times_s))) - 1)
+        detection = analyse(found, self._source, self._layout, needed, self._matcher.tolerance_s)
+        self._forget(found, _SETTLING_S if detection else 0)
+        if detection is None or any(follows_from(detection, earlier) for earlier in self._recent):
+            return None
+        self._recent = [each for each in self._recent if (detection.time - each.time).total_seconds() < MEMORY_S]
+        self._recent.append(detection)
+        return detection
+
+    def _coincidence(self, first: Trigger, nearby: list[Trigger]) -> Coincidence | None:
+        in_window = {each.station for each in nearby if each.time_s <= first.time_s + self._matcher.window_s}
+        if len(in_window) < FEWEST_STATIONS or not _is_supported(first, nearby):
+            return None
+        # Records may start and end within the window, so this quick test counts only those that span it.
+        throughout = self._on_line([first.time_s] * len(self._codes))
+        throughout &= self._on_line([first.time_s + self._matcher.window_s] * len(self._codes))
+        if len(in_window) < minimum_stations(len(throughout)):
+            return None
+        found = self._matcher.distant(first, nearby)
+        on_line = self._on_line(found.times_s)
+        counted = sum(trigger.station in on_line for trigger in found.triggers)
+        return found if counted >= minimum_stations(len(on_line)) else None
+
+    def _on_line(self, times_s: Iterable[float]) -> set[int]:
+        """Each at its own time. When too few are left, those that still record come back at once."""
+        statuses = [log.at(time_s) for log, time_s in zip(self._logs, times_s, strict=True)]
+        recording = {station for station, status in enumerate(statuses) if is_recording(status)}
+        sound = {station for station in recording if statuses[station] is ChannelStatus.ON_LINE}
+        return sound if len(sound) >= minimum_stations(len(recording)) else recording
+
+    def _forget(self, signal: Coincidence, settling_s: float) -> None:
+        """Drop the triggers that a signal explains: they are not false."""
+        early_s = self._matcher.tolerance_s if settling_s else 0
+        self._pending = [
+            each
+            for each in self._pending
+            if each not in signal.triggers and not -early_s < each.time_s - signal.times_s[each.station] < settling_s
+        ]
+
+    def _adjust_sensitivities(self) -> None:
+        shares = {station: log.share_on_line() for station, log in enumerate(self._logs)}
+        rates = {station: self._false_triggers[station] / share for station, share in shares.items() if share > 0.5}
+        self._sensitivities.adjust(rates, self._matcher.allowed_false_triggers(len(rates)))
+        self._false_triggers.clear()
+
+
+def _is_supported(first: Trigger, nearby: Sequence[Trigger]) -> bool:
+    return not first.category_b or any(
+        each.station != first.station and each.time_s - first.time_s <= _SUPPORT_S for each in nearby
+    )
+
+
+def _hourly_noise(record: Record, log: StatusLog, hour_s: int, triggers: Sequence[Trigger]) -> Noise | None:
+    """Of the first minute of the hour that is on line, and clear of triggers and their codas."""
+    if not any(run.segment.nm_per_count for run in record.runs):
+        return None
+    for start_s in range(hour_s, hour_s + HOUR_S, round(NOISE_S)):
+        quiet = not any(abs(each.time_s - start_s) < NOISE_S for each in triggers)
+        if quiet and log.at(start_s + NOISE_S - 1) is ChannelStatus.ON_LINE:
+            for run in record.runs:
+                if noise := minute_of_noise(run, start_s):
+                    return noise
+    return None

@@ -1,0 +1,53 @@
+"""The network's own epicentre and origin time, with their errors (SNAC, section 6)."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from eidc.model.events import Ellipse, Origin
+from eidc.seismology.detection.records import moment
+from eidc.seismology.detection.slowness import Fit
+from eidc.seismology.detection.wavefronts import CORE_KM_S, Layout
+from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth, point_at
+
+_CONFIDENCE = 0.9
+_DEPTH_ERROR_DEG, _DEPTH_ERROR_S = 1.0, 20.0
+"""What taking the focus to be at the surface adds. Most are shallow, but a few are out by 3° and 80 s."""
+
+
+def locate(fit: Fit, layout: Layout) -> Origin | None:
+    """The fit's front is curved by the travel times, so its direction and speed are the least-squares epicentre."""
+    direction, curve = fit.direction, layout.curve
+    if direction.speed_km_s >= CORE_KM_S:
+        return None
+    distance_deg = float(curve.distance_deg(direction.slowness))
+    latitude, longitude = point_at(*layout.centre, distance_deg, direction.back_azimuth)
+    _, strike = distance_and_azimuth(latitude, longitude, *layout.centre)
+
+    # Distance is far from linear in slowness, so carry the whole interval over and take its longer side.
+    scale = math.sqrt(2 * special.fdtri(2, fit.freedom, _CONFIDENCE))
+    bounds_deg = curve.distance_deg(direction.slowness + np.array([-scale, scale]) * direction.slowness_error)
+    along_deg = math.hypot(np.abs(bounds_deg - distance_deg).max() / scale, _DEPTH_ERROR_DEG)
+    across_deg = direction.back_azimuth_error * math.sin(math.radians(distance_deg))
+    along_km, across_km = (scale * KM_PER_DEGREE * error_deg for error_deg in (along_deg, across_deg))
+    north, east = math.cos(math.radians(strike)), math.sin(math.radians(strike))
+    return Origin(
+        time=moment(fit.time_s - curve.time_s(distance_deg)),
+        latitude=latitude,
+        longitude=longitude,
+        depth_km=0.0,
+        depth_kind="fixed",
+        ellipse=Ellipse(
+            max(along_km, across_km), min(along_km, across_km), (strike + 90 * (across_km > along_km)) % 180
+        ),
+        time_error_s=math.hypot(direction.slowness * along_deg, _DEPTH_ERROR_S),
+        latitude_error_deg=math.hypot(along_deg * north, across_deg * east),
+        longitude_error_deg=math.hypot(along_deg * east, across_deg * north),
+        rms_s=math.sqrt(np.mean(fit.residuals_s[fit.used] ** 2)),
+        defining_phases=int(fit.used.sum()),
+        defining_stations=int(fit.used.sum()),
+        analysis="a",
+        method="i",
+        author="SNAC",
+    )

@@ -1,0 +1,34 @@
+"""Tells a new event from the coda and later phases of one that is already detected."""
+
+import math
+
+from eidc.model.detections import Detection
+
+MEMORY_S = 35 * 60
+"""PKPPKP, the last short-period phase of note, is in by then."""
+_OVERLAP_S = 30.0
+_CODA_S = 5 * 60
+"""Holds pP, sP, PcP and PP of any depth."""
+_NEW_EVENT_RATIO = 10.0
+_SAME_BEARING_DEG = 12.0
+_SAME_SLOWNESS = 0.4
+_CORE_SLOWNESS = 4.6
+
+
+def follows_from(later: Detection, first: Detection) -> bool:
+    delay_s, ratio = (later.time - first.time).total_seconds(), later.strength / first.strength
+    if delay_s < _OVERLAP_S:
+        return True
+    if delay_s > MEMORY_S or ratio > _NEW_EVENT_RATIO:
+        return False
+    one, other = first.direction, later.direction
+    turn = abs((other.back_azimuth - one.back_azimuth + 180) % 360 - 180)
+    leeway = _SAME_BEARING_DEG + 2 * math.hypot(one.back_azimuth_error, other.back_azimuth_error)
+    if delay_s <= _CODA_S:
+        return turn <= leeway
+    # An aftershock repeats the first slowness. S, ScP or SKS does not, and PKKP comes round the other way.
+    other_ray = abs(other.slowness - one.slowness) > _SAME_SLOWNESS + math.hypot(
+        one.slowness_error, other.slowness_error
+    )
+    from_behind = 180 - turn <= leeway and other.slowness < _CORE_SLOWNESS
+    return ratio < 0.5 and (from_behind or (turn <= leeway and other_ray))

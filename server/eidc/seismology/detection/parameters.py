@@ -1,0 +1,70 @@
+"""A station's Level I parameters (Appendix C) and waveform segment (Appendix A)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eidc.model.readings import Measurement, Reading
+from eidc.model.segments import Segment
+from eidc.seismology.detection.amplitudes import ground_nm, largest_swing
+from eidc.seismology.detection.correlation import RATE_HZ, index_of
+from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD
+from eidc.seismology.detection.records import moment
+from eidc.seismology.detection.traces import Trace
+from eidc.seismology.geometry import Floats
+
+SEGMENT_S = (-30.0, 90.0)
+_MAXIMUM_WITHIN_S = 6.0
+_FIRST_MOTION_S = (-0.2, 0.8)
+_CLEAR_OF_NOISE = 5.0
+
+
+def level_one_reading(trace: Trace, lag_s: float) -> Reading:
+    """What one station can say by itself of the onset at this lag."""
+    samples, onset_s = trace.resampled(SHORT_PERIOD, lag_s), trace.expected_s + lag_s
+    stream = trace.run.segment.stream
+    first_motion = _first_motion(samples, trace)
+    reading = Reading(
+        stream.station,
+        moment(onset_s),
+        snr=round(trace.snr(DETECTION), 1),
+        onset="I" if first_motion else "E",
+        first_motion=first_motion,
+        off_scale=trace.clipped,
+        network=stream.network,
+        location=stream.location,
+        channel=stream.channel,
+        remarks=("CL",) if trace.clipped else (),
+    )
+    swing = largest_swing(samples[index_of(0) : index_of(_MAXIMUM_WITHIN_S)])
+    if swing is None:
+        return reading
+    period_s = float(swing.period_samples / RATE_HZ)
+    amplitude_nm = None if trace.clipped else ground_nm(trace.run, swing.counts, period_s)
+    if amplitude_nm is None and not trace.clipped:
+        return reading
+    maximum = Measurement(
+        name="XA", time=moment(onset_s + swing.peak / RATE_HZ), amplitude_nm=amplitude_nm, period_s=period_s
+    )
+    return replace(reading, amplitude_nm=amplitude_nm, period_s=period_s, measurements=(maximum,))
+
+
+def appendix_a_segment(trace: Trace, onset_s: float) -> Segment:
+    raw = trace.run.segment
+    part = raw.cut(moment(onset_s + SEGMENT_S[0]), moment(onset_s + SEGMENT_S[1])) or raw
+    return replace(part, samples=part.samples[: round((SEGMENT_S[1] - SEGMENT_S[0]) * raw.sample_rate)].copy())
+
+
+def _first_motion(samples: Floats, trace: Trace) -> str:
+    """C.2: left out unless the first swing stands well clear of the noise."""
+    start = samples[index_of(_FIRST_MOTION_S[0]) : index_of(_FIRST_MOTION_S[1])]
+    noise = trace.noise_rms(SHORT_PERIOD)
+    moved = np.flatnonzero(np.abs(start) > _CLEAR_OF_NOISE * noise)
+    if not len(moved):
+        return ""
+    motion = start[moved[0]]
+    if (start[: moved[0]] * np.sign(motion)).min(initial=0) < -_CLEAR_OF_NOISE / 2 * noise:
+        return ""
+    segment = trace.run.segment
+    points_down = bool(segment.sensor and (segment.sensor.dip or 0) > 0) != ((segment.nm_per_count or 0) < 0)
+    return "C" if (motion > 0) != points_down else "D"

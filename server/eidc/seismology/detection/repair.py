@@ -1,0 +1,151 @@
+"""Finds the faults in a record, mends those that can be mended, and cuts out the rest."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numba import njit
+
+from eidc.model.segments import Segment
+from eidc.seismology.geometry import Floats
+
+DEAD_S = 2.0
+"""No working seismometer holds one value for so long."""
+FLAT_SAMPLES = 4
+_LONGEST_CLIP_S = 10.0
+_STEEP_COUNTS = 10
+"""A quiet channel repeats its values too, but then moves on by a count or two."""
+_SPIKE_RATIO = 8.0
+_SPIKE_S = 0.1
+_CALM_S = 0.5
+_LEVEL_MEMORY_S = 2.0
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """Samples that are fit to filter."""
+
+    start_s: float
+    samples: Floats
+    segment: Segment
+    """The raw record that it is part of."""
+
+    @property
+    def rate(self) -> float:
+        return self.segment.sample_rate
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (len(self.samples) - 1) / self.rate
+
+    @property
+    def rms(self) -> float:
+        return math.sqrt(self.samples @ self.samples / len(self.samples))
+
+    def cut(self, start_s: float, end_s: float) -> "Run":
+        first, last = (max(0, round((time_s - self.start_s) * self.rate)) for time_s in (start_s, end_s))
+        return Run(self.start_s + first / self.rate, self.samples[first : last + 1], self.segment)
+
+
+@dataclass(slots=True)
+class Record:
+    runs: list[Run] = field(default_factory=list)
+    dead: list[Span] = field(default_factory=list)
+    spikes_s: list[float] = field(default_factory=list)
+    clips_s: list[float] = field(default_factory=list)
+
+
+def repaired(segments: Iterable[Segment]) -> Record:
+    record = Record()
+    for segment in segments:
+        _add(record, segment)
+    return record
+
+
+def _add(record: Record, segment: Segment) -> None:
+    samples, rate, start_s = segment.samples.astype(np.float64), segment.sample_rate, segment.start.timestamp()
+    count = 0.0 if segment.samples.dtype.kind == "f" else 1.0
+    holes, clips = _holes_and_clips(samples, rate, count)
+    record.dead += [(start_s + first / rate, start_s + end / rate) for first, end in holes]
+    record.clips_s += [start_s + first / rate for first in clips]
+    edges = [0, *(index for hole in holes for index in hole), len(samples)]
+    for first, end in zip(edges[::2], edges[1::2], strict=True):
+        if end - first > DEAD_S * rate:
+            run = Run(start_s + first / rate, samples[first:end], segment)
+            record.spikes_s += [run.start_s + index / rate for index in _mend_spikes(run.samples, rate, count)]
+            record.runs.append(run)
+
+
+def _holes_and_clips(samples: Floats, rate: float, count: float) -> tuple[list[tuple[int, int]], list[int]]:
+    flats = _flat_stretches(samples, DEAD_S * rate, _STEEP_COUNTS * count)
+    if not flats:
+        return [], []
+    low, high = np.percentile(samples, [1, 99], method="nearest")
+    holes, clips = [], []
+    for first, end in flats:
+        value, seconds = samples[first], (end - first) / rate
+        if value and low < high and not low < value < high and seconds < _LONGEST_CLIP_S:
+            clips.append(first)
+        elif seconds >= DEAD_S or not value:  # Loggers fill a dropout with zeros.
+            holes.append((first, end))
+    return holes, clips
+
+
+@njit(cache=True)
+def _flat_stretches(samples: Floats, long: float, steep: float) -> list[tuple[int, int]]:
+    """Where one value repeats: for long, or between steep flanks."""
+    stretches = []
+    end, size = 0, len(samples)
+    for probe in range(0, size - 1, FLAT_SAMPLES - 1):  # Every stretch holds one of these pairs.
+        if samples[probe] != samples[probe + 1] or probe < end:
+            continue
+        value, first, end = samples[probe], probe, probe
+        while first > 0 and samples[first - 1] == value:
+            first -= 1
+        while end < size and samples[end] == value:
+            end += 1
+        flanks = abs(value - samples[max(first - 1, 0)]) + abs(value - samples[min(end, size - 1)])
+        if end - first >= long or (end - first >= FLAT_SAMPLES and flanks > steep):
+            stretches.append((first, end))
+    return stretches
+
+
+@njit(cache=True, fastmath=True)
+def _mend_spikes(samples: Floats, rate: float, count: float) -> list[int]:
+    """Draw a line across each spike and level each step, in place. An onset differs in that no calm follows it."""
+    spikes = []
+    width, calm = max(4, int(_SPIKE_S * rate)), max(8, int(_CALM_S * rate))
+    weight = 1 / (_LEVEL_MEMORY_S * rate)
+    level = 1.2 * np.median(np.abs(np.diff(samples[: 4 * calm])))
+    offset, previous = 0.0, samples[0]
+    for index in range(1, len(samples)):
+        jump = abs(samples[index] - previous)
+        if jump > _SPIKE_RATIO * max(level, count) and index + width + calm < len(samples):
+            after = np.median(np.abs(np.diff(samples[index + width : index + width + calm])))
+            if jump > _SPIKE_RATIO * after and (after > 0 or level < count):
+                step = _bridge(samples, index, width, previous, _SPIKE_RATIO / 2 * max(level, after, count))
+                offset += step
+                previous += step
+                jump = level
+                spikes.append(index)
+        level = level * (1 - weight) + weight * jump
+        previous = samples[index]
+        samples[index] -= offset
+    return spikes
+
+
+@njit(cache=True)
+def _bridge(samples: Floats, first: int, width: int, before: float, tolerance: float) -> float:
+    """Overwrite a spike's samples, and give the lasting step that it leaves, if any."""
+    end = first + width
+    while end > first and abs(samples[end] - samples[end - 1]) <= tolerance:
+        end -= 1
+    slope = (samples[end + width] - samples[end]) / width
+    step = samples[end] - before - slope * (end - first + 1)
+    if abs(step) <= tolerance:
+        step = 0.0
+    samples[first:end] = np.linspace(before + step, samples[end], end - first + 2)[1:-1]
+    return float(step)

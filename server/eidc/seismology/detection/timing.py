@@ -1,0 +1,101 @@
+"""From the traces of a coincidence to their onsets and the wavefront that fits them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eidc.seismology.detection.correlation import LEAST_CORRELATION, RATE_HZ, Alignment, Correlator, Mask, index_of
+from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD, WIDE, Passband
+from eidc.seismology.detection.slowness import Fit, fit_wavefront
+from eidc.seismology.detection.traces import Trace
+from eidc.seismology.detection.wavefronts import Layout
+from eidc.seismology.geometry import Floats
+
+_STAGES = ((WIDE, (-2.5, 4.5)), (SHORT_PERIOD, (-2.5, 4.5)), (DETECTION, (-2.0, 5.0)), (SHORT_PERIOD, (-1.5, 2.0)))
+"""Bands and windows, tried in turn as SNAC tries its three."""
+_CLEAR_SNR, _LEAST_SNR = 4.0, 1.4
+_GOOD_CORRELATION = 0.8
+_PICKING_S = (-10.0, 3.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """Its arrays run parallel to the traces."""
+
+    band: Passband
+    alignment: Alignment
+    correlated: Mask
+    fit: Fit
+
+    @property
+    def merit(self) -> float:
+        return float(self.alignment.correlations[self.fit.used].sum())
+
+
+def time_onsets(traces: Sequence[Trace], layout: Layout, reach_s: float) -> Timing | None:
+    """The lags that it gives lead from the expected times to the onsets themselves."""
+    best = None
+    for band, window_s in _STAGES:
+        # Microseisms correlate too, so a wider band is of use only where the signal rules it.
+        if band != DETECTION and _median_snr(traces, band) < _CLEAR_SNR:
+            continue
+        timing = _try_stage(traces, layout, band, window_s, reach_s)
+        if timing and (best is None or timing.merit > best.merit + 1 - LEAST_CORRELATION):
+            best = timing
+        if best and best.merit >= _GOOD_CORRELATION * len(traces):
+            break
+    return best and _from_onset(best, traces)
+
+
+def _median_snr(traces: Sequence[Trace], band: Passband) -> float:
+    return float(np.median([trace.snr(band) for trace in traces]))
+
+
+def _try_stage(
+    traces: Sequence[Trace], layout: Layout, band: Passband, window_s: tuple[float, float], reach_s: float
+) -> Timing | None:
+    stations, expected_s = np.array([each.station for each in traces]), np.array([each.expected_s for each in traces])
+    snrs = np.array([trace.snr(band) for trace in traces])
+
+    def fitted(alignment: Alignment) -> Timing | None:
+        correlated = (alignment.correlations >= LEAST_CORRELATION) & (snrs >= _LEAST_SNR)
+        fit = fit_wavefront(layout, stations, expected_s + alignment.lags_s, correlated)
+        return fit and Timing(band, alignment, correlated, fit)
+
+    correlator = Correlator(np.array([trace.resampled(band) for trace in traces]), window_s, reach_s)
+    first = fitted(correlator.align(np.argsort(-snrs)))
+    if first is None:
+        return None
+    if first.fit.used.all() and first.merit >= _GOOD_CORRELATION * len(traces) and snrs.min() >= _CLEAR_SNR:
+        return first
+    on_front_s = first.alignment.lags_s - first.fit.residuals_s
+    return fitted(correlator.realign(first.alignment, first.fit.used, on_front_s, layout.largest_residual_s))
+
+
+def _from_onset(timing: Timing, traces: Sequence[Trace]) -> Timing:
+    """Correlation gives only differences of time. The sum of the traces shows where the signal starts."""
+    lags_s, signs = timing.alignment.lags_s, timing.alignment.signs
+    band = SHORT_PERIOD if _median_snr(traces, SHORT_PERIOD) > _median_snr(traces, DETECTION) / 2 else DETECTION
+    beam = sum(
+        signs[index] * traces[index].resampled(band, lags_s[index]) / max(traces[index].signal_rms(band), 1e-300)
+        for index in np.flatnonzero(timing.fit.used)
+    )
+    recorded_s = np.median([trace.run.start_s - trace.expected_s for trace in traces])
+    start_s = max(_PICKING_S[0], float(recorded_s) + 1)
+    shift_s = start_s + _change_point(np.asarray(beam)[index_of(start_s) : index_of(_PICKING_S[1])]) / RATE_HZ
+    return replace(
+        timing,
+        alignment=replace(timing.alignment, lags_s=lags_s + shift_s),
+        fit=replace(timing.fit, time_s=timing.fit.time_s + shift_s),
+    )
+
+
+def _change_point(samples: Floats) -> int:
+    """Akaike's criterion: the sample that best parts a quiet stretch from a loud one."""
+    energies = np.cumsum(samples**2 + 1e-12)
+    margin = round(RATE_HZ)
+    before = np.arange(margin, len(samples) - margin)
+    after = len(samples) - before
+    quiet, loud = energies[before - 1] / before, (energies[-1] - energies[before - 1]) / after
+    return int(before[np.argmin(before * np.log(quiet) + after * np.log(loud))])
