@@ -16,6 +16,7 @@ _CLOCK = re.compile(
     r"(?:^|(?<=[ t_,]))(\d{1,2}):(\d{1,2})(?::(\d{1,2}(?:[.,]\d*)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc?|gmt)? ?(?:([+-])(\d{1,2}):?(\d\d)?)?$"
 )
+_CLOCK_FIRST = re.compile(r"\d\d?:")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[./ 年-] ?(\d{1,2})[./ 月-] ?(\d{1,2})日?|(\d{4})(\d\d)(\d\d)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})[./ -]?(\d{3})")
@@ -57,10 +58,10 @@ def _iso_time(text: str) -> datetime | None:
 def _other_time(text: str, day_first: bool | None, needs_clock: bool) -> datetime:
     if compact := _COMPACT.fullmatch(text):
         text = "{} {}:{}:{}".format(*compact.groups())
+    if _CLOCK_FIRST.match(text):
+        raise ValueError(f"has no date in front, which a spreadsheet may have hidden; {_ADVICE}")
     if clock := _CLOCK.search(text):
         date = text[: clock.start()].removesuffix(" at ").removesuffix("t").rstrip(" _,")
-        if not date:
-            raise ValueError(f"has no date, which a spreadsheet may have hidden; {_ADVICE}")
         return _midnight(date, day_first) + _since_midnight(clock)
     if _NUMBER.fullmatch(text) and not (text.isdigit() and len(text) in (7, 8)):
         return _counted(float(text.replace(",", ".")))

@@ -1,7 +1,7 @@
 """Networks, stations, channels and responses as ObsPy's Inventory, and back."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC
 from typing import Any
 
 from obspy import UTCDateTime
@@ -123,7 +123,7 @@ def _from_channel(network: str, station: str, source: seed.Channel) -> Channel:
     )
 
 
-def _from_epoch(source: Any) -> dict[str, datetime | None]:
+def _from_epoch(source: Any) -> dict[str, Any]:
     start, end = (each and each.datetime.replace(tzinfo=UTC) for each in (source.start_date, source.end_date))
     return {"start": None if start == UNKNOWN_START else start, "end": end}
 

@@ -105,7 +105,7 @@ def _shape(stage: Stage, hertz: float, rate: float, digital: bool) -> tuple[type
         case _:
             frequencies, amplitudes, phases = _table(stage)
             gain = float(np.interp(hertz, frequencies, amplitudes)) or 1.0
-            rows = map(seed.ResponseListElement, frequencies, amplitudes / gain, (phases + 180) % 360 - 180)
+            rows = map(seed.ResponseListElement, frequencies, amplitudes / gain, np.fmod(phases, 360))
             return seed.ResponseListResponseStage, gain, 1.0, {"response_list_elements": list(rows)}
 
 

@@ -89,23 +89,24 @@ def _stages(sources: Iterable[Any], overall_hz: float) -> Iterator[Stage]:
 
 
 def _stage(source: Any, overall_hz: float) -> PolesZeros | FirFilter | FrequencyTable:
-    timing = {
+    timing: dict[str, Any] = {
         "decimation": int(source.decimation_factor or 1),
         "correction_s": float(source.decimation_correction or 0.0),
     }
+    given_timing = timing if source.decimation_factor else {}
     if isinstance(source, seed.PolesZerosResponseStage):
         stage = _poles_zeros(source, overall_hz)
         return replace(stage, **timing) if "DIGITAL" in source.pz_transfer_function_type else stage
     if isinstance(source, seed.ResponseListResponseStage):
         elements = source.response_list_elements
         rows = ((float(each.frequency), each.amplitude * source.stage_gain, float(each.phase)) for each in elements)
-        return FrequencyTable(rows=tuple(rows), **timing if source.decimation_factor else {})
+        return FrequencyTable(rows=tuple(rows), **given_timing)
     if getattr(source, "denominator", None):
         stage = _recursive(source, overall_hz)
         return replace(stage, **timing) if source.cf_transfer_function_type == "DIGITAL" else stage
     if factors := getattr(source, "coefficients", None) or getattr(source, "numerator", None):
         return replace(_fir(source, tuple(map(float, factors)), overall_hz), **timing)
-    return PolesZeros(scale=float(source.stage_gain), **timing if source.decimation_factor else {})
+    return PolesZeros(scale=float(source.stage_gain), **given_timing)
 
 
 def _poles_zeros(source: Any, overall_hz: float) -> PolesZeros:

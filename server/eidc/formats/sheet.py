@@ -1,6 +1,7 @@
 """A table's cells as values, a column at a time. A bad cell is a problem, and costs only its row."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -183,7 +184,7 @@ def _text(cell: str) -> str:
         cell = cell[1:]
     elif cell.startswith('="') and cell.endswith('"'):
         cell = cell[2:-1]
-    return printable(" ".join(cell.split()))
+    return printable(" ".join(unicodedata.normalize("NFC", cell).split()))
 
 
 def _stream(network: str, station: str, location: str, channel: str) -> StreamId | None:

@@ -104,7 +104,7 @@ def _refuse_repeated_headings(header: _Header, line: str) -> None:
 def _rows(lines: Sequence[str], header: _Header) -> Iterator[tuple[int, list[str]]]:
     delimiter, blanks, resume = header.delimiter, f'{header.delimiter} \t"', header.line
     for index, line in enumerate(lines):
-        if index < resume or line.lstrip(blanks)[:1] in ("", "#"):
+        if index < resume or line.lstrip(blanks)[:1] in ("", "#", "`"):
             continue
         row = line.split(delimiter) if '"' not in line else _split(line, delimiter)
         if line.count('"') % 2 and (whole := _with_line_breaks(lines[index : index + _LINES_IN_A_CELL], header)):

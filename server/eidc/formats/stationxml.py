@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from eidc import limits
 from eidc.formats import safe_xml
@@ -68,7 +68,7 @@ def _read_station(network: str, element: "_Element") -> Contents:
 
     from eidc.formats.obspy_inventory import from_station
 
-    name, line = f"{network}.{element.get('code')}", element.sourceline
+    name, line = f"{network}.{element.get('code')}", cast("int | None", element.sourceline)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

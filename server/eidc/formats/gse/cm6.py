@@ -136,8 +136,11 @@ def _decode(text: NDArray[np.uint8], samples: NDArray[np.int32]) -> tuple[int, i
 def _checksum(samples: NDArray[np.int32]) -> int:
     """Each remainder keeps its sign, as in C."""
     total = 0
-    for sample in samples:
-        total += sample if abs(np.int64(sample)) < _CHECKSUM_MODULUS else np.fmod(sample, _CHECKSUM_MODULUS)
+    for index in range(len(samples)):
+        sample = np.int64(samples[index])
+        if abs(sample) >= _CHECKSUM_MODULUS:
+            sample = abs(sample) % _CHECKSUM_MODULUS * (1 if sample > 0 else -1)
+        total += int(sample)
         if abs(total) >= _CHECKSUM_MODULUS:
             total -= _CHECKSUM_MODULUS if total > 0 else -_CHECKSUM_MODULUS
     return abs(total)

@@ -193,7 +193,7 @@ def _beam(line: str, number: int) -> Beam:
         values[name] = values[name].lower() == "y"
     for name in ("azimuth", "slowness"):
         values[name] = None if (values[name] or 0) < 0 else values[name]
-    return Beam(**values | {"start": sensors.start_of(values)})
+    return replace(Beam(**values), start=sensors.start_of(values))
 
 
 def _beam_fields(beam: Beam) -> dict[str, Any]:

@@ -90,18 +90,19 @@ def _stage(lines: _Lines) -> Stage:
     match lines[0][1][:4].upper():
         case "PAZ2":
             values, roots = _stage_values(lines, rows.PAZ2, ("poles", "zeros"), 2, "scale")
-            return PolesZeros(**values | {"poles": roots[: values["poles"]], "zeros": roots[values["poles"] :]})
+            values.update(poles=roots[: values["poles"]], zeros=roots[values["poles"] :])
+            return PolesZeros(**values)
         case "FAP2":
             values, triplets = _stage_values(lines, rows.FAP2, ("rows",), 3)
-            return FrequencyTable(**values | {"rows": triplets})
+            return replace(FrequencyTable(**values), rows=triplets)
         case "GEN2":
             values, corners = _stage_values(lines, rows.GEN2, ("corners",), 2, "gain")
-            return CornerFilter(**values | {"corners": corners})
+            return replace(CornerFilter(**values), corners=corners)
         case "FIR2":
             values, factors = _stage_values(lines, rows.FIR2, ("factors",), 1, "gain", "symmetry")
             if values["symmetry"] not in ("A", "B", "C"):
                 raise rows.FIR2.error("symmetry", "should be A, B or C", lines[0][1], lines[0][0])
-            return FirFilter(**values | {"factors": tuple(factor for (factor,) in factors)})
+            return replace(FirFilter(**values), factors=tuple(factor for (factor,) in factors))
         case _:
             return Digitiser(**_stage_values(lines, rows.DIG2, (), 1, "gain")[0])
 

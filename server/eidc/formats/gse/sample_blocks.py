@@ -51,7 +51,7 @@ class Block:
         return self._numbers(np.float64)
 
     def _numbers(self, kind: type) -> NDArray[Any]:
-        parts = [np.empty(0, kind)]
+        parts: list[NDArray[Any]] = [np.empty(0, kind)]
         for start in range(0, len(self.lines), _LINES_AT_ONCE):
             try:
                 parts.append(np.array(" ".join(self.lines[start : start + _LINES_AT_ONCE]).split(), kind))

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar
 
 from eidc import limits
-from eidc.formats.columns import Field, Row, Text
+from eidc.formats.columns import Field, Row, Text, Time
 from eidc.model.problems import InputError, Problem
 
 T = TypeVar("T")
@@ -17,6 +17,7 @@ _WORD = re.compile(r"\d{4}[/-]\d\d?[/-]\d\d?\s+\d\d?:\S+|\S+")
 _DECIMAL = re.compile(r"-?\d*\.\d+")
 _FREE_TEXT_WIDTH = 20
 _MOST_WORDS = 60
+_MISSING_COST = 1000
 
 
 def is_old(version: str) -> bool:
@@ -28,10 +29,12 @@ def is_comment(line: str) -> bool:
     return line.lstrip()[:1] in ("", "(", "%", "#") or not line.strip("- =")
 
 
-def read_row(row: Row, line: str, number: int, *, keyword: bool = False, needed: Iterable[str] = ()) -> dict[str, Any]:
+def read_row(
+    row: Row, line: str, number: int, *, keyword: bool = False, needed: Collection[str] = ()
+) -> dict[str, Any]:
     """By columns if the line keeps to them. If not, each word goes to the nearest field that can take it."""
     text = ("    " + line[4:] if keyword else line).rstrip()
-    values = row.read(line, number) if _keeps_to_columns(row, text) else _by_words(row, text)
+    values = row.read(line, number) if _keeps_to_columns(row, text) else _by_words(row, text, needed)
     if values is None:
         row.read(line, number)
         column = next((gap.start + 1 for gap in _gaps(row) if text[gap].strip()), 1)
@@ -69,15 +72,16 @@ def _gaps(row: Row) -> tuple[slice, ...]:
     return tuple(map(slice, starts, ends))
 
 
-def _by_words(row: Row, text: str) -> dict[str, Any] | None:
+def _by_words(row: Row, text: str, needed: Collection[str]) -> dict[str, Any] | None:
     words = list(_WORD.finditer(text.expandtabs()[: limits.LINE_CHARACTERS]))[:_MOST_WORDS]
 
     @cache
     def best(word: int, position: int) -> tuple[float, dict[str, Any]]:
         """The cheapest way to give the words from `word` on to the fields from `position` on."""
-        if word == len(words) or position == len(row.fields):
+        if position == len(row.fields):
             return (0 if word == len(words) else math.inf), {}
-        field, options = row.fields[position], [best(word, position + 1)]
+        field, (later_cost, later) = row.fields[position], best(word, position + 1)
+        options: list[tuple[float, dict[str, Any]]] = [(later_cost + _MISSING_COST * (field.name in needed), later)]
         for cost, value, following in _takings(field, words, word, last=position == len(row.fields) - 1):
             later_cost, later = best(following, position + 1)
             options.append((cost + later_cost, {field.name: value, **later}))
@@ -89,8 +93,11 @@ def _by_words(row: Row, text: str) -> dict[str, Any] | None:
 
 def _takings(field: Field, words: list[re.Match[str]], index: int, *, last: bool) -> Iterator[tuple[int, Any, int]]:
     """If the field can take the word: what that costs, the value, and the next word's index."""
+    if index == len(words):
+        return
     word = words[index]
-    distance = max(0, field.first - word.end(), word.start() + 1 - field.last)
+    # Times go by their order alone: a lone one is a start.
+    distance = 0 if isinstance(field, Time) else max(0, field.first - word.end(), word.start() + 1 - field.last)
     if not isinstance(field, Text):
         with suppress(ValueError):
             yield distance, field.read(word[0]), index + 1

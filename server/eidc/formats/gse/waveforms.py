@@ -109,7 +109,7 @@ def _read_part(lines: Sequence[str], number: int) -> Contents:
     site, site_problems = _read_site(lines[:data_at], number)
     if keyword == "OUT2":
         return Contents(outages=(_read_outage(lines[0], number, site),), problems=site_problems)
-    values = read_row(WID2, lines[0], number, keyword=True, needed=("start", "samples", "sample_rate"))
+    values = read_row(WID2, lines[0], number, keyword=True, needed=("start", "subformat", "samples", "sample_rate"))
     if data_at == len(lines):
         raise InputError(Problem("this waveform is cut off: no DAT2 line follows", number, 1, 4, lines[0]))
     block = Block.ending_at_checksum(lines[data_at + 1 :], number + data_at + 1)
