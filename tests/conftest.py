@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+pytest_plugins = ["tests.support.centres"]
+
 ROOT = Path(__file__).parents[1]
 
 settings.register_profile("eidc", derandomize=True, deadline=None, max_examples=60, database=None)

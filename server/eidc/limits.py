@@ -35,3 +35,6 @@ MAIL_REPLY_BYTES = 1 * MEGABYTE
 MAIL_REPLY_PARTS = 10
 """A reply that needs more parts than this comes as a download link."""
 REPLY_BYTES = 2000 * MEGABYTE
+
+COMMENT_CHARACTERS = 1000
+"""An analyst's comment, which has to fit one line of a bulletin."""

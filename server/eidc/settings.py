@@ -1,9 +1,19 @@
 """Every setting and its default. EIDC_ variables override `settings.toml` in the data folder."""
 
 import os
+import tomllib
 from pathlib import Path
+from typing import Annotated, Literal, Self
 
 from platformdirs import user_data_path
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, model_validator
+from pydantic_settings import BaseSettings, InitSettingsSource, PydanticBaseSettingsSource, SettingsError
+
+from eidc.model.problems import InputError
+
+Code = Annotated[str, Field(pattern=r"^[A-Z0-9][A-Z0-9_-]{0,15}$")]
+Port = Annotated[int, Field(ge=0, le=65535)]
+HostAndPort = Annotated[str, Field(pattern=r"^\S+:\d{1,5}$")]
 
 
 def data_folder() -> Path:
@@ -15,3 +25,98 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("EIDC_CACHE_DIR") or data_folder() / "cache")
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+class Deadlines(BaseModel):
+    """In hours after a data day has ended. The defaults are GSETT-2's: the ends of Days 1 to 7."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    reports: float = Field(24, ge=0)
+    iel: float = 48
+    cel: tuple[float, ...] = Field((72, 96, 120, 144), min_length=1)
+    feb: float = Field(168, le=24 * 366)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        hours = [self.reports, self.iel, *self.cel, self.feb]
+        if hours != sorted(hours):
+            raise ValueError("the deadlines must come in the order reports, iel, cel, feb")
+        return self
+
+
+class Peer(BaseModel):
+    """Another international centre."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    address: str = Field(pattern=r"^(\S+@\S+|\S+:\d{1,5})$")
+    """A mail address, or the HOST:PORT of its TCP gateway."""
+    token: SecretStr | None = None
+    """The one that it issued to this centre, for TCP."""
+    tls: bool = False
+
+
+class Settings(BaseSettings, env_prefix="EIDC_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True):
+    code: Code = "EIDC"
+    database_url: SecretStr | None = None
+    profile: Literal["modern", "gsett2"] = "modern"
+    deadlines: Deadlines = Deadlines()
+    peers: dict[str, Peer] = {}
+
+    domain: str = Field("localhost", pattern=r"^[A-Za-z0-9.-]+$")
+    public_url: str | None = Field(None, pattern=r"^https?://\S+$")
+    listen: str = "127.0.0.1"
+    smtp_port: Port = 2525
+    tcp_port: Port = 2526
+    http_port: Port = 8080
+    finger_port: Port | None = None
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+    tls_authorities: Path | None = None
+
+    relay: HostAndPort | None = None
+    relay_tls: Literal["none", "starttls", "implicit"] = "none"
+    relay_login: str | None = None
+    relay_password: SecretStr | None = None
+
+    log_format: Literal["text", "json"] = "text"
+
+    @property
+    def site(self) -> str:
+        """Where the links in our mail lead."""
+        scheme = "https" if self.tls_certificate else "http"
+        return (self.public_url or f"{scheme}://{self.domain}:{self.http_port}").rstrip("/")
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return init_settings, env_settings, InitSettingsSource(settings_cls, _settings_file())
+
+
+def load_settings(**flags: object) -> Settings:
+    """Flags that were given outrank the environment and the file."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
+    except ValidationError as error:
+        faults = (f"setting {'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors())
+        raise InputError(*faults) from None
+    except SettingsError as error:
+        raise InputError(f"{error}: write lists and tables in EIDC_ variables as JSON") from None
+
+
+def _settings_file() -> dict[str, object]:
+    path = data_folder() / "settings.toml"
+    if not path.is_file():
+        return {}
+    data = path.read_bytes()
+    try:
+        return tomllib.loads(data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"))
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None

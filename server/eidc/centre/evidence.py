@@ -1,0 +1,99 @@
+"""Gathers from the database all that events are formed and judged by."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from functools import cached_property, lru_cache
+
+from eidc.centre.context import Centre
+from eidc.formats.attenuation import read_attenuation
+from eidc.formats.curves import read_curves
+from eidc.formats.regions import region_name
+from eidc.model.attenuation import AttenuationTable
+from eidc.model.events import Arrival, Event, Origin
+from eidc.model.observations import Observations
+from eidc.model.readings import Noise, Reading
+from eidc.model.stations import Interval, Outage, Station
+from eidc.seismology.location import explain, locate
+from eidc.seismology.magnitudes import with_sizes
+from eidc.seismology.profiles import Profile, profile_named
+from eidc.store import inventory, local_tables, readings, statements
+from eidc.store.database import Connection
+
+CODA = timedelta(hours=1)
+"""Readings from this long before an origin are read too, so that earlier events can claim their later phases."""
+SURFACE_WAVES = timedelta(hours=2)
+"""The longest that any phase travels."""
+DEPTH_HELD = "Depth fixed by the analyst."
+"""The comment on an origin whose depth no relocation may move."""
+
+_read_attenuation = lru_cache(maxsize=1)(read_attenuation)
+_read_curves = lru_cache(maxsize=1)(read_curves)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    observations: Observations
+    profile: Profile
+    attenuation: AttenuationTable | None
+
+    @cached_property
+    def reported(self) -> dict[int | None, Reading]:
+        return {reading.id: reading for reading in self.observations.readings}
+
+    def section_of(self, reading: Reading) -> list[Reading]:
+        """In order of time, so its primary reading comes first."""
+        reported = self.reported.get(reading.id)
+        return self._sections[reported.section] if reported and reported.section else [reading]
+
+    def explain(self, origin: Origin, reading: Reading, phase: str | None = None) -> Arrival:
+        stations = self._epochs.get(reading.station)
+        if not stations:
+            return Arrival(reading=reading, phase=phase, reason="its station has no coordinates")
+        own = Observations(readings=(), stations=stations, curves=self.observations.curves)
+        return explain(origin, reading, own, phase=phase, profile=self.profile)
+
+    def relocated(self, event: Event) -> Event:
+        """From its arrivals as they stand. InputError says why it cannot be done."""
+        depth_km = event.origin.depth_km if DEPTH_HELD in event.origin.comments else None
+        located = locate(event.arrivals, self.observations, start=event.origin, depth_km=depth_km, profile=self.profile)
+        origin = replace(located.origin, author=event.origin.author, comments=event.origin.comments)
+        return self.completed(replace(event, origin=origin, arrivals=located.arrivals))
+
+    def completed(self, event: Event) -> Event:
+        """With the magnitudes and the region that follow from its origin and arrivals."""
+        event = with_sizes(event, self.observations, attenuation=self.attenuation)
+        return replace(event, region=region_name(event.origin.latitude or 0, event.origin.longitude or 0))
+
+    @cached_property
+    def _sections(self) -> dict[int | None, list[Reading]]:
+        sections = defaultdict(list)
+        for reading in self.observations.readings:
+            sections[reading.section].append(reading)
+        return sections
+
+    @cached_property
+    def _epochs(self) -> dict[str, list[Station]]:
+        epochs = defaultdict(list)
+        for station in self.observations.stations:
+            epochs[station.code].append(station)
+        return epochs
+
+
+def gather(centre: Centre, connection: Connection, start: datetime, end: datetime, *more_stations: str) -> Evidence:
+    """For origins from `start` to `end`. It has only the stations that were heard from: a registry holds thousands."""
+    start, end = start - CODA, end + SURFACE_WAVES
+    reported = [stored.reading for stored in readings.reported_between(connection, start, end)]
+    intervals = statements.between(connection, Interval, start, end)
+    codes = {each.station for each in reported} | {each.station for each in intervals} | set(more_stations)
+    curves, attenuation = local_tables.get(connection, "curves"), local_tables.get(connection, "attenuation")
+    observations = Observations(
+        readings=reported,
+        stations=inventory.epochs(connection, Station, codes),
+        intervals=intervals,
+        outages=statements.between(connection, Outage, start, end),
+        noise=statements.between(connection, Noise, start, end),
+        curves=_read_curves(curves) if curves else (),
+    )
+    profile = profile_named(centre.settings.profile)
+    return Evidence(observations, profile, _read_attenuation(attenuation) if attenuation else None)

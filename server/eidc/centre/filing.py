@@ -1,0 +1,81 @@
+"""Stores what a believed message brought, and says what that was."""
+
+from datetime import datetime
+
+from eidc import limits
+from eidc.centre.context import Centre
+from eidc.centre.corrections import Filed, file_readings
+from eidc.centre.received_bulletins import file_bulletin, own_readings
+from eidc.centre.timetable import steps_in_cycle
+from eidc.model.beams import Beam
+from eidc.model.messages import Contents
+from eidc.model.problems import Problem
+from eidc.model.receipts import Receipt
+from eidc.model.responses import Response
+from eidc.model.stations import Channel, Station
+from eidc.store import days, inventory, segments, statements
+from eidc.store.database import Connection, Lock, lock
+from eidc.store.items import Item
+
+
+def file_contents(centre: Centre, connection: Connection, item: Item, contents: Contents, by_operator: bool) -> Receipt:
+    """Doing it twice changes nothing. The receipt lacks its subject and the message's own problems."""
+    lock(connection, Lock.HOLDINGS)
+    _file_inventory(centre, connection, contents)
+    statements.replace_those_of(connection, item, contents)
+    segments.remove_those_of(connection, item)
+    new_segments = segments.add(connection, item, contents.segments)
+    reported = contents.readings or (own_readings(centre, contents) if by_operator else ())
+    filed = file_readings(connection, item, reported)
+    _note_changes(connection, item, contents, filed)
+    remarks = [file_bulletin(centre, connection, item, bulletin, by_operator) for bulletin in contents.bulletins]
+    if resent := len(contents.segments) - new_segments:
+        remarks.append(f"Segments that were held already: {resent}.")
+    if filed.outdated:
+        remarks.append(f"Readings that a later report has corrected already: {len(filed.outdated)}.")
+    counts = {
+        "reading": len(reported),
+        "correction": len(filed.corrected),
+        "section": len(contents.sections),
+        "noise measurement": len(contents.noise),
+        "interval": len(contents.intervals),
+        "outage": len(contents.outages),
+        "segment": new_segments,
+        "network": len(contents.networks),
+        "station": len(contents.stations),
+        "channel": len(contents.channels),
+        "response": len(contents.responses),
+        "beam": len(contents.beams),
+        "event": sum(len(bulletin.events) for bulletin in contents.bulletins),
+        "note": len(contents.notes),
+    }
+    return Receipt(
+        subject="",
+        stored=tuple((name, count) for name, count in counts.items() if count),
+        remarks=tuple(remarks),
+        problems=_unknown_stations(connection, contents),
+    )
+
+
+def _file_inventory(centre: Centre, connection: Connection, contents: Contents) -> None:
+    inventory.add_networks(connection, contents.networks)
+    inventory.add_epochs(connection, Channel, contents.channels)
+    inventory.add_epochs(connection, Response, contents.responses)
+    inventory.add_epochs(connection, Beam, contents.beams)
+    if changed := inventory.add_epochs(connection, Station, contents.stations):
+        days.mark_stations_stale(connection, changed, steps_in_cycle(centre.settings.deadlines))
+
+
+def _note_changes(connection: Connection, item: Item, contents: Contents, filed: Filed) -> None:
+    times: list[datetime] = [reading.time for reading in (*filed.new, *filed.corrected, *filed.withdrawn)]
+    listened = [interval.start for interval in contents.intervals]
+    days.open_days(connection, {moment.date() for moment in times + listened}, item.received_at)
+    days.mark_stale(connection, times + listened + [outage.start for outage in contents.outages])
+
+
+def _unknown_stations(connection: Connection, contents: Contents) -> tuple[Problem, ...]:
+    first_lines = {reading.station: reading.line for reading in reversed(contents.readings)}
+    known = {station.code for station in inventory.epochs(connection, Station, first_lines)}
+    hint = "its readings are kept, and count once its coordinates come"
+    unknown = sorted(first_lines.keys() - known)[: limits.PROBLEMS_LISTED]
+    return tuple(Problem(f"unknown station {code}", first_lines[code], width=len(code), hint=hint) for code in unknown)

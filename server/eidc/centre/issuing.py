@@ -1,0 +1,96 @@
+"""Issues a data day's IEL, CEL or FEB as a frozen edition."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from eidc.centre.context import Centre
+from eidc.centre.evidence import CODA, SURFACE_WAVES, gather
+from eidc.centre.final_bulletin import compile_feb
+from eidc.centre.identity import reading_ids
+from eidc.centre.processing import process_waiting
+from eidc.centre.review.soundness import fit_to_issue
+from eidc.centre.working_list import rework_day, settle_day
+from eidc.model.events import Bulletin, Event
+from eidc.model.progress import Progress, no_progress
+from eidc.model.readings import Section
+from eidc.model.times import DAY, midnight
+from eidc.store import editions, events, readings, statements
+from eidc.store.database import Connection, Lock, lock
+from eidc.store.events import EventState
+
+log = logging.getLogger(__name__)
+
+
+def issue_now(centre: Centre, kind: str, day: date, progress: Progress = no_progress) -> Bulletin:
+    """Outside the schedule, from all that has been received."""
+    process_waiting(centre)
+    with centre.transaction() as connection:
+        lock(connection, Lock.SCHEDULE)
+        if kind == "FEB" and _has_changed_since_last_cel(centre, connection, day, progress):
+            issue(centre, connection, "CEL", day, progress)
+        return issue(centre, connection, kind, day, progress)
+
+
+def issue(centre: Centre, connection: Connection, kind: str, day: date, progress: Progress = no_progress) -> Bulletin:
+    """The caller holds the schedule's lock."""
+    if kind == "IEL":
+        draft = _with_unassociated(connection, day, rework_day(centre, connection, day, progress))
+    elif kind == "CEL":
+        draft = _current_list(centre, connection, day, progress)
+    else:
+        draft = compile_feb(centre, connection, day)
+    return freeze(centre, connection, draft, kind, day)
+
+
+def freeze(centre: Centre, connection: Connection, draft: Bulletin, kind: str, day: date) -> Bulletin:
+    previous = editions.latest(connection, day, kind)
+    number, code = previous.number + 1 if previous else 1, centre.settings.code
+    title = f"{code} {kind} {day} edition {number}"
+    bulletin = replace(draft, title=title, agency=code, kind=kind, day=day, edition=number)
+    editions.add(connection, bulletin, centre.now())
+    log.info("issued %s with %d events", title, len(bulletin.events))
+    return bulletin
+
+
+def _current_list(centre: Centre, connection: Connection, day: date, progress: Progress) -> Bulletin:
+    settle_day(centre, connection, day, progress)
+    entries = [entry for entry in events.entries_of_day(connection, day) if entry.state.listed]
+    listed = [entry.event for entry in entries if entry.state is EventState.AUTOMATIC]
+    reviewed = [entry for entry in entries if entry.state is EventState.REVIEWED]
+    comments = []
+    if reviewed:
+        stations = {arrival.reading.station for entry in reviewed for arrival in entry.event.arrivals}
+        evidence = gather(centre, connection, midnight(day), midnight(day) + DAY, *stations)
+    for entry in reviewed:
+        if event := fit_to_issue(entry.event, evidence):
+            listed.append(events.add_solution(connection, entry.id, event, centre.now()))
+        else:
+            comments.append(f"Event {entry.id} is left out: as it stands, it does not meet F.2.")
+    listed.sort(key=lambda event: (event.origin.time, event.id))
+    return replace(_with_unassociated(connection, day, listed), comments=tuple(comments))
+
+
+def _with_unassociated(connection: Connection, day: date, listed: Sequence[Event]) -> Bulletin:
+    start, end = midnight(day), midnight(day) + DAY
+    day_before = events.entries_between(connection, start - SURFACE_WAVES, start + CODA)
+    neighbours = [entry.event for entry in day_before if entry.state.listed and entry.day != day]
+    taken = {reading_id for event in (*listed, *neighbours) for reading_id in reading_ids(event)}
+    reported = (stored.reading for stored in readings.reported_between(connection, start, end))
+    unassociated = tuple(reading for reading in reported if reading.id not in taken)
+    section_ids = {(reading.station, reading.time): reading.section for reading in unassociated}
+    focus_sections = tuple(
+        replace(section, number=number)
+        for section in statements.between(connection, Section, start, end)
+        if section.solution and section.solution.focus and (number := section_ids.get((section.station, section.time)))
+    )
+    return Bulletin(events=tuple(listed), unassociated=unassociated, focus_sections=focus_sections)
+
+
+def _has_changed_since_last_cel(centre: Centre, connection: Connection, day: date, progress: Progress) -> bool:
+    last = editions.latest(connection, day, "CEL")
+    if last is None:
+        return True
+    issued, current = editions.bulletin(connection, last.id), _current_list(centre, connection, day, progress)
+    return (issued.events, issued.unassociated) != (current.events, current.unassociated)

@@ -1,0 +1,150 @@
+"""Reads an accepted message, stores what it brought, and queues its answers, all in one transaction."""
+
+import hashlib
+import logging
+from dataclasses import replace
+
+from eidc.centre import trust
+from eidc.centre.context import Centre
+from eidc.centre.filing import file_contents
+from eidc.centre.intake import record
+from eidc.centre.receipts import mail_receipts, receipt_for
+from eidc.centre.tasks import Task
+from eidc.formats.gse.pieces import join_pieces
+from eidc.formats.reader import read_messages
+from eidc.model.messages import Message, MessageKind
+from eidc.model.receipts import Receipt
+from eidc.store import items, messages, ndcs, pieces
+from eidc.store.database import Connection, DatabaseTrouble, Lock, lock
+from eidc.store.items import Item
+from eidc.store.messages import Delivery, RawMessage, Route, State
+from eidc.store.queue import Queue, defer
+
+ASKING = (MessageKind.REQUEST, MessageKind.SUBSCRIPTION)
+_ATTEMPTS = 5
+"""A message whose worker dies this often is taken to be what kills it."""
+
+log = logging.getLogger(__name__)
+
+
+def process(centre: Centre, message_id: int) -> None:
+    """Safe to call twice, or from two processes at once. Only trouble with the database raises."""
+    with centre.transaction() as connection:
+        # Committed on its own, so that the count survives a crash in what follows.
+        attempts = messages.count_attempt(connection, message_id)
+    if attempts is None:
+        return
+    try:
+        with centre.transaction() as connection:
+            raw = messages.fetch(connection, message_id, to_work_on=True)
+            if raw and raw.state is State.WAITING:
+                if attempts > _ATTEMPTS:
+                    raise RuntimeError(f"its worker died {_ATTEMPTS} times")
+                _work_on(centre, connection, raw)
+    except DatabaseTrouble:
+        with centre.transaction() as connection:
+            messages.count_attempt(connection, message_id, -1)
+        raise
+    except Exception as error:
+        log.exception("set aside", extra={"message_id": message_id})
+        with centre.transaction() as connection:
+            messages.set_state(connection, message_id, State.FAILED, ascii(error)[:500])
+
+
+def process_waiting(centre: Centre) -> None:
+    """What has come so far, and the messages that come out of those."""
+    for _ in range(2):
+        with centre.transaction() as connection:
+            waiting = messages.ids_in_state(connection, State.WAITING)
+        for message_id in waiting:
+            process(centre, message_id)
+
+
+def messages_in(raw: RawMessage) -> list[Message]:
+    source = raw.sender if raw.route is Route.FILE else ""
+    return read_messages(raw.raw, received=raw.received_at, source=source)
+
+
+def _work_on(centre: Centre, connection: Connection, raw: RawMessage) -> None:
+    if raw.mailbox == "postmaster":
+        messages.set_state(connection, raw.id, State.DONE, "for the postmaster")
+        return
+    raw = replace(raw, ndc=trust.sending_centre(connection, raw))
+    messages.credit(connection, raw.id, raw.ndc)
+    disbelief = trust.why_disbelieved(connection, raw)
+    found = messages_in(raw)
+    held, receipts = [], []
+    wants_answer = False
+    for position, message in enumerate(found):
+        digest = hashlib.sha256(message.text.encode() or b"%d %s" % (position, raw.raw)).digest()
+        item = items.add(connection, raw.id, position, message, _credited(connection, raw, message), digest)
+        if message.kind in ASKING or (message.kind is MessageKind.UNREADABLE and disbelief):
+            wants_answer = True
+            continue
+        receipt, why_held = _take(centre, connection, raw, item, message, digest, disbelief)
+        receipts.append((position, message, receipt))
+        held += [why_held] if why_held else []
+
+    if raw.route is Route.MAIL:
+        mail_receipts(centre, connection, raw, receipts)
+        if wants_answer:
+            defer(connection, Task.ANSWER_MAIL, Queue.REQUESTS, message_id=raw.id)
+    state = State.HELD if held else State.DONE
+    messages.set_state(connection, raw.id, state, "; ".join(dict.fromkeys(held)))
+    log.info("%s: %s", state, ", ".join(message.kind.lower() for message in found), extra={"message_id": raw.id})
+
+
+def _credited(connection: Connection, raw: RawMessage, message: Message) -> str:
+    """A file that the operator vouches for counts as that of the registered centre which it names."""
+    if raw.ndc or not (raw.route is Route.FILE or raw.released):
+        return raw.ndc or ""
+    named = (message.heading.sender if message.heading else message.envelope.source).upper()
+    candidates = (ndcs.by_code(connection, code) for code in (named, named.removesuffix("_NDC")))
+    return next((ndc.code for ndc in candidates if ndc), "")
+
+
+def _take(
+    centre: Centre,
+    connection: Connection,
+    raw: RawMessage,
+    item: Item,
+    message: Message,
+    digest: bytes,
+    disbelief: str | None,
+) -> tuple[Receipt, str | None]:
+    """Its receipt, and why it is held, if any of it is."""
+    stored, why_held = False, disbelief
+    if not disbelief:
+        lock(connection, Lock.HOLDINGS)
+    if disbelief or message.kind is MessageKind.UNREADABLE:
+        filed = Receipt(subject="")
+    elif message.kind is MessageKind.PIECE:
+        filed = _keep_piece(connection, raw, item, message)
+    elif first := items.first_brought_by(connection, item.ndc, digest):
+        filed = Receipt(subject="", remarks=(f"It repeats message {first}, and changes nothing.",))
+    else:
+        ndc = None if raw.released or raw.route is Route.FILE else ndcs.by_code(connection, item.ndc)
+        contents, others = trust.own_part(message.contents, ndc.stations) if ndc else (message.contents, [])
+        why_held = f"{item.ndc} may not report {', '.join(others[:20])}" if others else None
+        filed, stored = file_contents(centre, connection, item, contents, raw.route is Route.FILE), True
+    receipt = receipt_for(message, filed, why_held)
+    items.close(connection, item.id, receipt, stored=stored)
+    return receipt, why_held
+
+
+def _keep_piece(connection: Connection, raw: RawMessage, item: Item, piece: Message) -> Receipt:
+    envelope = piece.envelope
+    pieces.add(connection, item.ndc, envelope.id, envelope.part or 1, piece.text, is_last=envelope.parts is not None)
+    texts = pieces.take_if_whole(connection, item.ndc, envelope.id)
+    if not texts:
+        return Receipt(subject="", remarks=("It waits for the other pieces.",))
+    # It goes on as if it had come whole by the same way, so it is believed and answered alike.
+    whole = Delivery(
+        raw=join_pieces(texts),
+        route=raw.route if raw.ndc else Route.FILE,
+        received_at=raw.received_at,
+        sender=raw.sender,
+        ndc=raw.ndc,
+    )
+    message_id, _ = record(connection, whole)
+    return Receipt(subject="", remarks=(f"It completes the message, which is joined as message {message_id}.",))

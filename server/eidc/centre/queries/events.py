@@ -1,0 +1,79 @@
+"""Events, from any of the lists."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from eidc.centre.context import Centre
+from eidc.centre.queries.inventory import find_stations
+from eidc.model.events import Bulletin, Event
+from eidc.model.matching import matches
+from eidc.model.problems import InputError, printable
+from eidc.model.requests import Constraints, Range, Ring
+from eidc.store import editions, event_search, events, readings
+from eidc.store.editions import KINDS
+from eidc.store.event_search import PROVISIONAL, Catalogue, Ordering
+from eidc.store.events import OWN
+
+_BATCH = 25
+_NAME = re.compile(rf"(?:(?P<agency>.+)_)?(?P<kind>{'|'.join(KINDS)}|{PROVISIONAL})(?P<number>\d{{1,6}})?")
+
+
+def catalogue_named(centre: Centre, name: str | None) -> Catalogue:
+    """IEL, CEL, FEB, PROVISIONAL, an edition such as CEL2, another agency, or one of its lists such as STO_CEL."""
+    own = centre.settings.code
+    name = (name or own).upper()
+    with centre.transaction() as connection:
+        agencies = {agency: agency for agency in events.agencies(connection)} | {own: OWN}
+    if name in agencies:
+        return Catalogue(agencies[name])
+    parts = _NAME.fullmatch(name)
+    if not parts or (parts["agency"] or own) not in agencies:
+        raise InputError(f"there is no bulletin {printable(name)}; there are {', '.join(catalogue_names(centre))}")
+    return Catalogue(agencies[parts["agency"] or own], parts["kind"], int(parts["number"]) if parts["number"] else None)
+
+
+def catalogue_names(centre: Centre) -> list[str]:
+    with centre.transaction() as connection:
+        return [*KINDS, PROVISIONAL, *(each for each in events.agencies(connection) if each != centre.settings.code)]
+
+
+def find_events(centre: Centre, constraints: Constraints, ordering: Ordering = "time") -> list[int]:
+    """Keys for `load_events`. They never go stale, so they can be counted and paged first."""
+    catalogue = catalogue_named(centre, constraints.bulletin_type)
+    seen_by = within_any = None
+    if distance := constraints.event_station_distance_deg:
+        stations = find_stations(centre, Constraints(stations=constraints.stations, networks=constraints.networks))
+        within_any = list({Ring(station.latitude, station.longitude, distance) for station in stations})
+    with centre.transaction() as connection:
+        if not distance and constraints.stations and "*" not in constraints.stations:
+            known = readings.station_codes(connection) | event_search.stations_of(connection, catalogue)
+            seen_by = [code for code in known if matches(code, constraints.stations)]
+        return event_search.find(
+            connection, catalogue, constraints, seen_by=seen_by, within_any=within_any, ordering=ordering
+        )
+
+
+def load_events(centre: Centre, keys: Sequence[int]) -> Iterator[Event]:
+    for first in range(0, len(keys), _BATCH):
+        with centre.transaction() as connection:
+            batch = events.solutions(connection, keys[first : first + _BATCH])
+        yield from batch
+
+
+def find_editions(centre: Centre, constraints: Constraints) -> list[editions.Edition]:
+    """For each data day in the span, the edition that `find_events` draws on."""
+    catalogue = catalogue_named(centre, constraints.bulletin_type)
+    time = constraints.time or Range()
+    first, last = (moment.date() if moment else None for moment in (time.low, time.high))
+    with centre.transaction() as connection:
+        issued = editions.listed(connection, first, last, catalogue.agency)
+    wanted = (
+        each for each in issued if catalogue.kind in (None, each.kind) and catalogue.number in (None, each.number)
+    )
+    return list({edition.day: edition for edition in wanted}.values())
+
+
+def load_edition(centre: Centre, edition: editions.Edition) -> Bulletin:
+    """Whole, with its comments and unassociated data."""
+    with centre.transaction() as connection:
+        return editions.bulletin(connection, edition.id)

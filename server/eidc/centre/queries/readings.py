@@ -1,0 +1,46 @@
+"""Readings, as last reported."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from eidc.centre.context import Centre
+from eidc.centre.queries.inventory import latest_stations, network_at
+from eidc.model.matching import matches
+from eidc.model.readings import Reading
+from eidc.model.requests import Constraints, Range
+from eidc.model.times import DAY
+from eidc.store import readings
+from eidc.store.readings import StoredReading
+
+_TICK = timedelta(microseconds=1)
+
+
+def find_readings(centre: Centre, constraints: Constraints) -> Iterator[StoredReading]:
+    """In order of time. One that names no channel matches any."""
+    time: Range[datetime] = constraints.time or Range()
+    start: datetime | None = time.low or datetime.min.replace(tzinfo=UTC)
+    while start is not None:
+        with centre.transaction() as connection:
+            start = readings.next_time(connection, start)
+            if start is None or (time.high and start > time.high):
+                return
+            end = start + (min(DAY, time.high - start + _TICK) if time.high else DAY)
+            found = readings.reported_between(connection, start, end)
+            stations = latest_stations(connection, {stored.reading.station for stored in found})
+        for stored in found:
+            network = stored.reading.network or network_at(stored.reading.station, stations)
+            if _wanted(reading := replace(stored.reading, network=network), constraints):
+                yield replace(stored, reading=reading)
+        start = end
+
+
+def _wanted(reading: Reading, constraints: Constraints) -> bool:
+    return (
+        matches(reading.station, constraints.stations)
+        and matches(reading.network, constraints.networks)
+        and (not reading.channel or matches(reading.channel, constraints.channels))
+        and matches(reading.beam, constraints.beams)
+        and matches(reading.phase or "", constraints.phases)
+        and (not constraints.arrival_ids or str(reading.id) in constraints.arrival_ids)
+    )

@@ -1,0 +1,142 @@
+"""One action of an analyst: all of it is kept and recorded, or none."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from eidc.centre.context import Centre
+from eidc.centre.evidence import SURFACE_WAVES, Evidence, gather
+from eidc.centre.identity import reading_ids
+from eidc.centre.review.arrivals import with_codes
+from eidc.centre.review.soundness import judged
+from eidc.centre.review.uniqueness import giving_up
+from eidc.model.events import Event
+from eidc.model.problems import InputError
+from eidc.model.readings import Reading
+from eidc.store import actions, events, readings
+from eidc.store.actions import Change, Standing
+from eidc.store.database import Connection, Lock, lock
+from eidc.store.events import Entry, EventState
+
+_MANUAL = "m"
+
+
+class ConflictError(InputError):
+    """The event is no longer as the analyst saw it."""
+
+
+@dataclass
+class Desk:
+    centre: Centre
+    connection: Connection
+    analyst: str
+    operation: str = ""
+    descriptions: list[str] = field(default_factory=list)
+    mail_id: int | None = None
+    before: dict[int, Standing] = field(default_factory=dict)
+    after: dict[int, Standing] = field(default_factory=dict)
+
+    def note(self, operation: str, description: str) -> None:
+        """An action of several operations is named for its last."""
+        self.operation = operation
+        self.descriptions.append(description)
+
+    def entry(self, event_id: int, *, listed: bool = True) -> Entry:
+        found = events.own_entry(self.connection, event_id)
+        if found is None:
+            raise InputError(f"there is no event {event_id}")
+        if listed and not found.state.listed:
+            fate = f"merged into event {found.merged_into}" if found.merged_into else found.state.value
+            raise InputError(f"event {event_id} is {fate}, and no longer in the list")
+        return found
+
+    def readings(self, ids: Collection[int]) -> list[Reading]:
+        found = [stored.reading for stored in readings.by_ids(self.connection, ids)]
+        if missing := set(ids) - {reading.id for reading in found}:
+            raise InputError(f"there is no reading {min(missing)}")
+        if not found:
+            raise InputError("no reading is chosen")
+        return found
+
+    def evidence(self, event: Event, *more_stations: str) -> Evidence:
+        stations = {arrival.reading.station for arrival in event.arrivals}
+        return gather(self.centre, self.connection, event.origin.time, event.origin.time, *stations, *more_stations)
+
+    def neighbours(self, time: datetime) -> list[Entry]:
+        """The listed events that could share readings with one at this time."""
+        near = events.entries_between(self.connection, time - SURFACE_WAVES, time + SURFACE_WAVES)
+        return [entry for entry in near if entry.state.listed]
+
+    def keep(self, entry: Entry, event: Event, evidence: Evidence) -> Entry:
+        """Make this the event's solution, and the event its analyst's."""
+        event = replace(event, origin=replace(event.origin, analysis=_MANUAL))
+        event = judged(with_codes(evidence.completed(event), evidence), evidence)
+        kept = self.decide(entry, EventState.REVIEWED, event)
+        self.claim_readings(kept)
+        return kept
+
+    def decide(self, entry: Entry, state: EventState, event: Event, merged_into: int | None = None) -> Entry:
+        seen = readings.last_id(self.connection)
+        return self.put(
+            entry, replace(entry, event=event, state=state, merged_into=merged_into, last_reading_seen=seen)
+        )
+
+    def put(self, old: Entry, new: Entry) -> Entry:
+        self.before.setdefault(old.id, standing(old))
+        saved = events.save(self.connection, new, self.centre.now())
+        self.after[old.id] = standing(saved)
+        return saved
+
+    def claim_readings(self, entry: Entry) -> None:
+        """F.2: a reading stands in one event. An automatic event gives it up; a reviewed one has to be asked."""
+        claimed = reading_ids(entry.event)
+        for other in self.neighbours(entry.event.origin.time):
+            shared = [each.reading for each in other.event.arrivals if each.reading.id in claimed]
+            if other.id == entry.id or not shared:
+                continue
+            if other.state is EventState.REVIEWED:
+                onset = f"{shared[0].station} {shared[0].time:%H:%M:%S}"
+                raise InputError(f"F.2: {onset} belongs to the reviewed event {other.id}; disassociate it there first")
+            left = giving_up(other.event, claimed, self.evidence(other.event))
+            gone = replace(other, state=EventState.WITHDRAWN, merged_into=entry.id)
+            self.put(other, replace(other, event=left) if left else gone)
+
+    def record(self) -> int:
+        changes = [Change(event_id, before, self.after[event_id]) for event_id, before in self.before.items()]
+        description = "; ".join(self.descriptions)
+        return actions.add(
+            self.connection, self.analyst, self.centre.now(), self.operation, description, changes, self.mail_id
+        )
+
+
+@contextmanager
+def reviewing(
+    centre: Centre, analyst: str, *, seen: Mapping[int, int] | None = None, preview: bool = False
+) -> Iterator[Desk]:
+    """What is done inside is one step of undo. `seen` has the version of each event that the analyst was shown.
+
+    A preview gives the same results, and keeps nothing.
+    """
+    with centre.transaction() as connection, connection.transaction(force_rollback=preview):
+        lock(connection, Lock.WORKING_LIST)
+        desk = Desk(centre, connection, analyst)
+        for event_id, version in (seen or {}).items():
+            _require_unchanged(desk, desk.entry(event_id, listed=False), version)
+        yield desk
+        if desk.operation:
+            desk.record()
+
+
+def standing(entry: Entry) -> Standing:
+    return Standing(entry.event.origin.id or 0, entry.state, entry.merged_into, entry.last_reading_seen)
+
+
+def _require_unchanged(desk: Desk, entry: Entry, version: int) -> None:
+    if entry.version == version:
+        return
+    cause = "new readings have changed it"
+    for action in actions.on_events(desk.connection, [entry.id])[:1]:
+        if any(change.after == standing(entry) for change in actions.changes(desk.connection, action.id)):
+            cause = f"{action.analyst} changed it at {action.made_at:%H:%M:%S} ({action.description})"
+    raise ConflictError(f"Event {entry.id} is no longer as you saw it: {cause}. Nothing was overwritten.")

@@ -1,0 +1,133 @@
+"""What an analyst can do to whole events (F.3.2 to F.3.4)."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from eidc import limits
+from eidc.centre.evidence import DEPTH_HELD, Evidence, gather
+from eidc.centre.identity import reading_ids
+from eidc.centre.review.arrivals import undefining, with_arrivals, with_section_mates, without
+from eidc.centre.review.desk import Desk
+from eidc.centre.review.soundness import fit_to_issue, require_sound
+from eidc.model.events import Event
+from eidc.model.problems import InputError, printable
+from eidc.model.readings import Reading
+from eidc.seismology.location import form_event
+from eidc.store import events
+from eidc.store.events import Entry, EventState
+
+_DEEPEST_KM = 700
+
+
+def accept(desk: Desk, event_id: int) -> Entry:
+    """A rejected event can be accepted again."""
+    entry = desk.entry(event_id, listed=False)
+    evidence = desk.evidence(entry.event)
+    require_sound(entry.event, evidence)
+    desk.note("accept", f"accepted event {event_id}")
+    return desk.keep(entry, entry.event, evidence)
+
+
+def reject(desk: Desk, event_id: int, reason: str = "") -> Entry:
+    """Its readings become unassociated, and the associator does not bring it back."""
+    entry = desk.entry(event_id)
+    desk.note("reject", f"rejected event {event_id}" + (f": {one_line(reason)}" if reason.strip() else ""))
+    return desk.decide(entry, EventState.REJECTED, entry.event)
+
+
+def relocate(desk: Desk, event_id: int) -> Entry:
+    """From the arrivals as they now stand. A depth that an analyst fixed stays fixed."""
+    entry = desk.entry(event_id)
+    desk.note("relocate", f"relocated event {event_id}")
+    return _relocated(desk, entry, entry.event)
+
+
+def fix_depth(desk: Desk, event_id: int, depth_km: float | None) -> Entry:
+    """And relocate. None leaves the depth to the locator again."""
+    if depth_km is not None and not 0 <= depth_km <= _DEEPEST_KM:
+        raise InputError(f"a depth lies between 0 and {_DEEPEST_KM} km, and {depth_km:g} does not")
+    entry = desk.entry(event_id)
+    change = "freed the depth" if depth_km is None else f"fixed the depth at {depth_km:g} km"
+    desk.note("fix depth", f"{change} of event {event_id}")
+    origin = replace(entry.event.origin, comments=())
+    origin = origin if depth_km is None else replace(origin, depth_km=depth_km, comments=(DEPTH_HELD,))
+    return _relocated(desk, entry, replace(entry.event, origin=origin))
+
+
+def comment(desk: Desk, event_id: int, text: str) -> Entry:
+    entry = desk.entry(event_id)
+    text = one_line(text)
+    if not text:
+        raise InputError("the comment is empty")
+    desk.note("comment", f"commented on event {event_id}: {text}")
+    return desk.keep(entry, replace(entry.event, comments=(*entry.event.comments, text)), desk.evidence(entry.event))
+
+
+def form(desk: Desk, ids: Collection[int]) -> Entry:
+    """A new event from these readings."""
+    entry = _formed(desk, desk.readings(ids))
+    desk.note("form", f"formed event {entry.id} from {len(ids)} readings")
+    return entry
+
+
+def merge(desk: Desk, event_id: int, other_id: int) -> Entry:
+    """The first takes the second's readings and is relocated. The second's id leads to the first from now on."""
+    if event_id == other_id:
+        raise InputError("an event cannot be merged with itself")
+    entry, other = desk.entry(event_id), desk.entry(other_id)
+    evidence = desk.evidence(entry.event, *(arrival.reading.station for arrival in other.event.arrivals))
+    defined = {(each.reading.station, each.phase) for each in entry.event.arrivals if each.time_defining}
+    added = []
+    for arrival in without(other.event, reading_ids(entry.event)).arrivals:
+        fit = replace(evidence.explain(entry.event.origin, arrival.reading), codes=arrival.codes.replace("N", ""))
+        is_second = (fit.reading.station, fit.phase) in defined
+        added.append(undefining(fit, "its station defines this phase already") if is_second else fit)
+    if not any(arrival.phase for arrival in added):
+        raise InputError(f"no reading of event {other_id} fits event {event_id}; reject it instead")
+    desk.decide(other, EventState.MERGED, other.event, merged_into=event_id)
+    desk.note("merge", f"merged event {other_id} into event {event_id}")
+    event = with_arrivals(entry.event, [*entry.event.arrivals, *added])
+    return _settled(desk, entry, replace(event, comments=(*event.comments, *other.event.comments)), evidence)
+
+
+def split(desk: Desk, event_id: int, ids: Collection[int]) -> tuple[Entry, Entry]:
+    """These readings leave the event, and make a new one."""
+    entry = desk.entry(event_id)
+    leaving = [arrival.reading for arrival in entry.event.arrivals if arrival.reading.id in ids]
+    if not leaving or len(leaving) != len(set(ids)):
+        raise InputError(f"choose readings of event {event_id} to split off")
+    rest = _settled(desk, entry, without(entry.event, ids), desk.evidence(entry.event))
+    new = _formed(desk, leaving)
+    desk.note("split", f"split event {new.id} off event {event_id}")
+    return rest, new
+
+
+def one_line(text: str) -> str:
+    if len(text) > limits.COMMENT_CHARACTERS:
+        raise InputError(f"a comment has at most {limits.COMMENT_CHARACTERS} characters")
+    return printable(" ".join(text.split()))
+
+
+def _relocated(desk: Desk, entry: Entry, event: Event) -> Entry:
+    evidence = desk.evidence(event)
+    return desk.keep(entry, evidence.relocated(event), evidence)
+
+
+def _settled(desk: Desk, entry: Entry, event: Event, evidence: Evidence) -> Entry:
+    """Relocated and sound, which the analyst cannot see to by hand in the middle of a merge or a split."""
+    event = evidence.relocated(event)
+    event = fit_to_issue(event, evidence) or event
+    require_sound(event, evidence)
+    return desk.keep(entry, event, evidence)
+
+
+def _formed(desk: Desk, chosen: Sequence[Reading]) -> Entry:
+    first = min(reading.time for reading in chosen)
+    evidence = gather(desk.centre, desk.connection, first, first, *(reading.station for reading in chosen))
+    event = form_event(chosen, evidence.observations, profile=evidence.profile)
+    require_sound(event, evidence)
+    taken = {reading_id for other in desk.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
+    event = with_section_mates(event, chosen, taken, evidence)
+    event = evidence.completed(replace(event, origin=replace(event.origin, author=desk.centre.settings.code)))
+    # It starts outside the list, so that undo has a state to go back to.
+    return desk.keep(events.create(desk.connection, event, EventState.WITHDRAWN, desk.centre.now()), event, evidence)

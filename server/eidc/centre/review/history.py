@@ -1,0 +1,60 @@
+"""Undo and redo. Both are actions too, so the record only grows."""
+
+from dataclasses import replace
+
+from eidc.centre.context import Centre
+from eidc.centre.review.desk import ConflictError, Desk, reviewing
+from eidc.model.problems import InputError
+from eidc.store import actions, days, events, outbox
+from eidc.store.actions import REDO, UNDO, Action, Standing
+from eidc.store.events import EventState
+
+
+def undo(centre: Centre, analyst: str) -> Action:
+    """The analyst's own latest action. A mail that has left cannot be called back."""
+    with reviewing(centre, analyst) as desk:
+        action = actions.next_to_undo(desk.connection, analyst)
+        if action is None:
+            raise InputError("there is nothing to undo")
+        _require_no_later_work(desk, action)
+        _put_back(desk, {change.event_id: change.before for change in actions.changes(desk.connection, action.id)})
+        if action.mail_id:
+            outbox.recall(desk.connection, action.mail_id)
+        desk.note(UNDO, f"undid: {action.description}")
+        actions.set_undone(desk.connection, action.id, desk.record())
+        desk.operation = ""
+    return action
+
+
+def redo(centre: Centre, analyst: str) -> Action:
+    with reviewing(centre, analyst) as desk:
+        action = actions.next_to_redo(desk.connection, analyst)
+        if action is None:
+            raise InputError("there is nothing to redo")
+        _require_no_later_work(desk, action)
+        _put_back(desk, {change.event_id: change.after for change in actions.changes(desk.connection, action.id)})
+        if action.mail_id:
+            outbox.requeue(desk.connection, action.mail_id, centre.now())
+        desk.note(REDO, f"redid: {action.description}")
+        actions.set_undone(desk.connection, action.id, None)
+    return action
+
+
+def _require_no_later_work(desk: Desk, action: Action) -> None:
+    for later in actions.on_events(desk.connection, action.event_ids):
+        if later.id > action.id and later.operation not in (UNDO, REDO) and not later.undone_by:
+            raise ConflictError(f"{later.analyst} has worked on the event since ({later.description}), so it stays.")
+
+
+def _put_back(desk: Desk, standings: dict[int, Standing]) -> None:
+    restored = []
+    for event_id, was in standings.items():
+        entry = desk.entry(event_id, listed=False)
+        (event,) = events.solutions(desk.connection, [was.solution_id])
+        old = replace(entry, event=event, state=was.state, merged_into=was.merged_into)
+        restored.append(desk.put(entry, replace(old, last_reading_seen=was.last_reading_seen)))
+    for entry in restored:
+        if entry.state is EventState.REVIEWED:
+            desk.claim_readings(entry)
+    # Readings may have come in the meantime, which the restored solutions have not seen.
+    days.mark_stale(desk.connection, [entry.event.origin.time for entry in restored])

@@ -1,0 +1,9 @@
+"""The names of the jobs. Queued jobs outlive a release, so a name never changes."""
+
+from enum import StrEnum
+
+
+class Task(StrEnum):
+    PROCESS_MESSAGE = "process_message"
+    ANSWER_MAIL = "answer_mail"
+    RUN_CYCLE = "run_cycle"

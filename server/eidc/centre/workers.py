@@ -1,0 +1,87 @@
+"""Runs the jobs. Every job can be run twice without harm, so after any doubt it is simply run again."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+
+from procrastinate import App, PsycopgConnector, RetryStrategy
+
+from eidc.centre.autodrm import answer_mail
+from eidc.centre.context import Centre
+from eidc.centre.cycle import has_work, run_cycle
+from eidc.centre.processing import process
+from eidc.centre.tasks import Task
+from eidc.store import queue
+from eidc.store.database import DatabaseTrouble
+from eidc.store.queue import Queue
+
+_HEARTBEAT_SECONDS = 3
+_DEAD_AFTER_SECONDS = 20
+_PULSE_SECONDS = 2
+_THREADS = {Queue.INTAKE: 2, Queue.REQUESTS: 3, Queue.BULLETINS: 2}
+
+log = logging.getLogger(__name__)
+
+
+def job_app(centre: Centre) -> App:
+    connector = PsycopgConnector(conninfo=centre.database.url, min_size=1, max_size=6, timeout=5, reconnect_timeout=5)
+    app = App(connector=connector)
+    work: dict[Task, Callable[..., None]] = {
+        Task.PROCESS_MESSAGE: lambda message_id: process(centre, message_id),
+        Task.ANSWER_MAIL: lambda message_id: answer_mail(centre, message_id),
+        Task.RUN_CYCLE: lambda: run_cycle(centre),
+    }
+    for task, function in work.items():
+        app.task(name=task, retry=RetryStrategy(wait=5, retry_exceptions=[DatabaseTrouble]))(function)
+    return app
+
+
+async def work(centre: Centre) -> None:
+    """Until cancelled, or until the database is lost; jobs that are running are finished first."""
+    async with job_app(centre).open_async() as app, asyncio.TaskGroup() as group:
+        for name, threads in _THREADS.items():
+            group.create_task(_work_on(app, [name], threads))
+
+
+async def _work_on(app: App, queues: Sequence[Queue], threads: int) -> None:
+    await app.run_worker_async(
+        queues=queues,
+        concurrency=threads,
+        install_signal_handlers=False,
+        delete_jobs="successful",
+        fetch_job_polling_interval=1,
+        update_heartbeat_interval=_HEARTBEAT_SECONDS,
+        stalled_worker_timeout=_DEAD_AFTER_SECONDS,
+    )
+    raise ConnectionError(f"the worker on {', '.join(queues)} has stopped")
+
+
+async def keep_time(centre: Centre) -> None:
+    """Until cancelled. Any number of processes may do this at once."""
+    while True:
+        await asyncio.to_thread(pulse, centre)
+        await asyncio.sleep(_PULSE_SECONDS)
+
+
+def pulse(centre: Centre) -> None:
+    """Queue what the centre's clock makes due, and the jobs that dead workers left."""
+    with centre.transaction() as connection:
+        if revived := queue.revive_stalled(connection, _DEAD_AFTER_SECONDS):
+            log.warning("jobs %s were left unfinished, and are queued again", revived)
+        if has_work(centre, connection):
+            queue.defer_unless_pending(connection, Task.RUN_CYCLE, Queue.BULLETINS)
+
+
+def work_off(centre: Centre) -> None:
+    """Do all that is due, and return: the workers' part, for a centre on a clock of its own."""
+
+    async def drain() -> None:
+        async with job_app(centre).open_async() as app:
+            await app.run_worker_async(wait=False, install_signal_handlers=False, delete_jobs="successful")
+
+    for _ in range(2):
+        pulse(centre)
+        with centre.transaction() as connection:
+            pending = any(queue.pending_jobs(connection).values())
+        if pending:
+            asyncio.run(drain())

@@ -1,0 +1,32 @@
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from eidc.cli.options import Day
+
+app = typer.Typer()
+
+
+class Kind(StrEnum):
+    IEL = "iel"
+    CEL = "cel"
+    FEB = "feb"
+
+
+@app.command()
+def run(kind: Annotated[Kind, typer.Argument(case_sensitive=False)], day: Day) -> None:
+    """Issue an edition of a data day now, from all that has been received."""
+    from eidc.centre.context import open_centre
+    from eidc.centre.issuing import issue_now
+    from eidc.cli.progress import shown_progress
+
+    with open_centre() as centre, shown_progress() as progress:
+        bulletin = issue_now(centre, kind.name, day, progress)
+    associated = sum(len(event.arrivals) for event in bulletin.events)
+    print(
+        f"{bulletin.title}: {len(bulletin.events)} events with {associated} readings, "
+        f"and {len(bulletin.unassociated)} readings unassociated."
+    )
+    for comment in bulletin.comments:
+        print(comment)

@@ -1,0 +1,36 @@
+from enum import StrEnum
+from pathlib import Path
+
+import typer
+
+app = typer.Typer()
+tables = typer.Typer(help="Local travel-time curves, and the attenuation table for mb.", no_args_is_help=True)
+app.add_typer(tables, name="tables")
+
+
+class Table(StrEnum):
+    CURVES = "curves"
+    ATTENUATION = "attenuation"
+
+
+@tables.command()
+def load(table: Table, file: Path) -> None:
+    """Use this file from now on, in place of any loaded before."""
+    from eidc.formats.files import read_bytes
+
+    _put(table, read_bytes(file))
+    print(f"{file} is loaded.")
+
+
+@tables.command()
+def reset(table: Table) -> None:
+    """Go back to the built-in values."""
+    _put(table, None)
+
+
+def _put(table: Table, content: bytes | None) -> None:
+    from eidc.centre.context import open_centre
+    from eidc.centre.loading import load_table
+
+    with open_centre() as centre:
+        load_table(centre, table.value, content)

@@ -1,0 +1,35 @@
+"""The server's log, on standard error. Each line about a message carries its id."""
+
+import json
+import logging
+from datetime import UTC, datetime
+
+from eidc.model.problems import printable
+from eidc.model.times import iso
+
+
+class _Formatter(logging.Formatter):
+    def __init__(self, as_json: bool) -> None:
+        super().__init__()
+        self._as_json = as_json
+
+    def format(self, record: logging.LogRecord) -> str:
+        time = iso(datetime.fromtimestamp(record.created, UTC))
+        message_id = getattr(record, "message_id", None)
+        trace = self.formatException(record.exc_info) if record.exc_info else None
+        if self._as_json:
+            fields = {"time": time, "level": record.levelname, "logger": record.name, "event": record.getMessage()}
+            optional = {"message_id": message_id, "trace": trace}
+            return json.dumps(fields | {name: value for name, value in optional.items() if value})
+        about = f"message {message_id}: " if message_id else ""
+        return f"{time} {record.levelname:7} {about}{printable(record.getMessage())}" + (f"\n{trace}" if trace else "")
+
+
+def start_logging(log_format: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter(as_json=log_format == "json"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.getLogger("eidc").setLevel(logging.INFO)
+    # aiosmtpd warns of each client's slip, and psycopg of each retry that our own lines already tell of.
+    for noisy in ("mail.log", "psycopg"):
+        logging.getLogger(noisy).setLevel(logging.ERROR)

@@ -1,0 +1,91 @@
+"""A running centre: its listeners, workers and sender, in one process or shared among several by role."""
+
+import asyncio
+import logging
+import signal
+import socket
+import ssl
+from collections.abc import Awaitable, Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from eidc.centre.context import Centre
+from eidc.centre.workers import keep_time, work
+from eidc.gateway.relay import send_outbox
+from eidc.gateway.smtp import serve_smtp
+from eidc.gateway.tcp import serve_tcp
+from eidc.gateway.tls import server_context
+from eidc.model.problems import InputError
+from eidc.settings import Settings
+from eidc.store import outbox
+from eidc.web.server import serve_http
+
+Server = Callable[[Centre, socket.socket, ssl.SSLContext | None], Awaitable[None]]
+
+_SERVERS: dict[str, tuple[str, Server]] = {
+    "smtp": ("gateway", serve_smtp),
+    "tcp": ("gateway", serve_tcp),
+    "http": ("web", serve_http),
+}
+_THREADS = 48
+_RESTART_SECONDS = 2
+
+log = logging.getLogger(__name__)
+
+
+def listen(settings: Settings, roles: Collection[str]) -> dict[str, socket.socket]:
+    """All ports are open before any is served, so that /healthz answers only when the rest will."""
+    listeners = {}
+    family = socket.AF_INET6 if ":" in settings.listen else socket.AF_INET
+    for name, (role, _) in _SERVERS.items():
+        if role in roles and (port := getattr(settings, f"{name}_port")) is not None:
+            try:
+                listeners[name] = socket.create_server((settings.listen, port), family=family, backlog=512)
+            except OSError as error:
+                cause = f"cannot listen on {settings.listen}:{port} ({error.strerror.partition(' (')[0]})"  # type: ignore[union-attr]
+                raise InputError(f"{cause}: choose another port with --{name}-port") from None
+    return listeners
+
+
+async def run(centre: Centre, roles: Collection[str], listeners: dict[str, socket.socket]) -> None:
+    """Until SIGTERM or SIGINT."""
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+    loop.set_default_executor(ThreadPoolExecutor(_THREADS))
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stop.set)
+    tls = server_context(centre.settings)
+    duties = [_SERVERS[name][1](centre, listener, tls) for name, listener in listeners.items()]
+    if "worker" in roles:
+        duties += [_kept_up(centre, partial(work, centre)), _kept_up(centre, partial(keep_time, centre))]
+    if "gateway" in roles and centre.settings.relay:
+        with centre.transaction() as connection:
+            outbox.hasten(connection, centre.now())
+        duties.append(_kept_up(centre, partial(send_outbox, centre)))
+
+    places = (f"{name} on {centre.settings.listen}:{each.getsockname()[1]}" for name, each in listeners.items())
+    log.info("%s is up as %s", centre.settings.code, ", ".join([*roles, *places]))
+    tasks = [asyncio.ensure_future(duty) for duty in (*duties, stop.wait())]
+    ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    log.info("stopping")
+    for task in tasks:
+        task.cancel()
+    await asyncio.wait(tasks)
+    for task in ended:
+        task.result()
+
+
+async def _kept_up(centre: Centre, duty: Callable[[], Awaitable[None]]) -> None:
+    """A duty ends when it loses the database, and starts again when that is back."""
+    while True:
+        try:
+            await duty()
+        except Exception as error:
+            if (task := asyncio.current_task()) and task.cancelling():
+                return
+            log.warning("work is interrupted, and will go on: %r", error)
+        await asyncio.sleep(_RESTART_SECONDS)
+        if centre.embedded:
+            try:
+                await asyncio.to_thread(centre.embedded.ensure_running)
+            except (InputError, OSError) as error:
+                log.error("%s", error)

@@ -1,0 +1,124 @@
+"""Mail out: sends the outbox through the relay, with Postfix's back-off.
+
+A mail is marked sent only after the relay has taken it. A crash in between sends it again, under the same Message-ID.
+"""
+
+import asyncio
+import logging
+from contextlib import ExitStack
+from datetime import timedelta
+
+import aiosmtplib
+
+from eidc.centre.context import Centre
+from eidc.centre.mailing import own_address
+from eidc.gateway.tls import client_context
+from eidc.model.problems import printable
+from eidc.settings import Settings
+from eidc.store import outbox
+from eidc.store.database import Connection
+from eidc.store.outbox import QueuedMail
+
+_FIRST_WAIT = timedelta(seconds=300)
+_LONGEST_WAIT = timedelta(seconds=4000)
+_GIVE_UP_AFTER = timedelta(days=5)
+_POLL_SECONDS = 0.25
+_LONGEST_PAUSE_SECONDS = 20
+"""While the relay itself is down. That is no mail's fault, so none of them is put off for it."""
+
+log = logging.getLogger(__name__)
+
+
+async def send_outbox(centre: Centre) -> None:
+    """Until cancelled."""
+    pause = _POLL_SECONDS
+    while True:
+        try:
+            await send_due(centre)
+            pause = _POLL_SECONDS
+        except (aiosmtplib.SMTPException, OSError) as error:
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            log.warning("the relay %s cannot be used: %s", centre.settings.relay, error)
+        await asyncio.sleep(pause)
+
+
+async def send_due(centre: Centre) -> None:
+    """Over one connection. Raises if the relay cannot be reached."""
+    relay = relay_client(centre.settings)
+    try:
+        while await _send_one(centre, relay):
+            pass
+        if relay.is_connected:
+            await relay.quit()
+    finally:
+        relay.close()
+
+
+def relay_client(settings: Settings) -> aiosmtplib.SMTP:
+    host, _, port = (settings.relay or "").rpartition(":")
+    return aiosmtplib.SMTP(
+        hostname=host.strip("[]"),
+        port=int(port),
+        local_hostname=settings.domain,
+        username=settings.relay_login,
+        password=settings.relay_password.get_secret_value() if settings.relay_password else None,
+        use_tls=settings.relay_tls == "implicit",
+        start_tls=settings.relay_tls == "starttls",
+        tls_context=None if settings.relay_tls == "none" else client_context(settings),
+    )
+
+
+async def _send_one(centre: Centre, relay: aiosmtplib.SMTP) -> bool:
+    with ExitStack() as transaction:
+        connection = await asyncio.to_thread(transaction.enter_context, centre.transaction())
+        mail = await asyncio.to_thread(outbox.claim_due, connection, centre.now())
+        if mail is None:
+            return False
+        refusal, outage = None, None
+        try:
+            if not relay.is_connected:
+                await relay.connect()
+        except (aiosmtplib.SMTPException, OSError) as error:
+            outage = error
+        else:
+            refusal = await _offer(centre, relay, mail)
+        await asyncio.to_thread(_record, centre, connection, mail, refusal, outage)
+        await asyncio.to_thread(transaction.close)
+    if outage:
+        raise outage
+    return True
+
+
+async def _offer(centre: Centre, relay: aiosmtplib.SMTP, mail: QueuedMail) -> tuple[int, str] | None:
+    """The relay's code and words, unless it took the mail."""
+    try:
+        await relay.sendmail(own_address(centre), [mail.recipient], mail.content)
+    except aiosmtplib.SMTPRecipientsRefused as refused:
+        return refused.recipients[0].code, refused.recipients[0].message
+    except aiosmtplib.SMTPResponseException as refused:
+        return refused.code, refused.message
+    except (aiosmtplib.SMTPException, OSError) as error:
+        relay.close()
+        return 421, str(error)
+    except ValueError as error:
+        return 553, str(error)
+    return None
+
+
+def _record(
+    centre: Centre, connection: Connection, mail: QueuedMail, refusal: tuple[int, str] | None, outage: Exception | None
+) -> None:
+    now, context = centre.now(), {"message_id": mail.message_id}
+    too_old = now - mail.queued_at >= _GIVE_UP_AFTER
+    if outage:
+        outbox.mark_unsent(connection, mail.id, printable(str(outage)), None if too_old else now, counts=False)
+    elif refusal:
+        code, words = refusal
+        wait = min(_FIRST_WAIT * 2 ** min(mail.attempts, 10), _LONGEST_WAIT)
+        outbox.mark_unsent(
+            connection, mail.id, printable(f"{code} {words}"), None if code >= 500 or too_old else now + wait
+        )
+        log.warning("mail %d to %s was refused: %d %s", mail.id, mail.recipient, code, words, extra=context)
+    else:
+        outbox.mark_sent(connection, mail.id)
+        log.info("mail %d sent to %s", mail.id, mail.recipient, extra=context)

@@ -1,0 +1,110 @@
+"""Messages over TCP: an optional AUTH line, then any number of messages, each answered by one."""
+
+import asyncio
+import re
+import socket
+import ssl
+from collections.abc import AsyncIterator
+
+from eidc import limits
+from eidc.centre.context import Centre
+from eidc.centre.conversation import converse
+from eidc.centre.ndcs import authenticate
+from eidc.centre.receipts import refusal
+from eidc.formats.gse.framing import MessageFramer
+from eidc.gateway.streams import hang_up, open_streams, send, serve_clients
+from eidc.model.problems import InputError
+from eidc.store.database import DatabaseTrouble
+from eidc.store.messages import Delivery, Route
+
+_AUTH = re.compile(rb"(?:\xef\xbb\xbf)?\s*AUTH\b([^\n]*)\n?", re.IGNORECASE)
+_TLS_HANDSHAKE = b"\x16"
+_READ_BYTES = 262_144
+_LINGER_SECONDS = 2
+
+
+async def serve_tcp(centre: Centre, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
+    async def handle(client: socket.socket) -> None:
+        host = client.getpeername()[0]
+        secure = tls is not None and await _first_byte(client) == _TLS_HANDSHAKE
+        reader, writer = await open_streams(client, ssl=tls if secure else None)
+        try:
+            if cause := await _talk(centre, host, reader, writer):
+                await send(writer, iter([refusal(centre, cause)]))
+                await _linger(reader, writer)
+        finally:
+            await hang_up(writer)
+
+    await serve_clients(
+        listener, handle, lambda: refusal(centre, f"At most {limits.CONNECTIONS} connections: try later.")
+    )
+
+
+async def _talk(centre: Centre, host: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> str | None:
+    """Why the connection has to end early, if it has."""
+    try:
+        opening = await _first_line(reader)
+        ndc = None
+        if auth := _AUTH.match(opening):
+            ndc, opening = await _log_in(centre, auth[1].decode("latin-1").split()), opening[auth.end() :]
+        async for message in _messages(opening, reader):
+            delivery = Delivery(raw=message, route=Route.TCP, received_at=centre.now(), sender=host, ndc=ndc)
+            await send(writer, converse(centre, delivery))
+    except InputError as error:
+        return str(error)
+    except DatabaseTrouble:
+        return "451 Trouble on our side: send this message again later."
+    except TimeoutError:
+        return f"Nothing came for {limits.IDLE_SECONDS} seconds."
+    return None
+
+
+async def _log_in(centre: Centre, words: list[str]) -> str:
+    code = await asyncio.to_thread(authenticate, centre, *words) if len(words) == 2 else None
+    if code is None:
+        raise InputError("AUTH failed: send AUTH CODE TOKEN, with the token of a registered centre.")
+    return code
+
+
+async def _messages(opening: bytes, reader: asyncio.StreamReader) -> AsyncIterator[bytes]:
+    framer = MessageFramer()
+    chunk = opening
+    while True:
+        for message in framer.feed(chunk):
+            yield message
+        if not (chunk := await _read(reader)):
+            break
+    if (rest := framer.rest()).strip():
+        yield rest
+
+
+async def _first_line(reader: asyncio.StreamReader) -> bytes:
+    """With whatever came along behind it."""
+    opening = b""
+    while b"\n" not in opening.lstrip() and len(opening) < limits.LINE_CHARACTERS and (chunk := await _read(reader)):
+        opening += chunk
+    return opening
+
+
+async def _read(reader: asyncio.StreamReader) -> bytes:
+    return await asyncio.wait_for(reader.read(_READ_BYTES), limits.IDLE_SECONDS)
+
+
+async def _first_byte(client: socket.socket) -> bytes:
+    """Left unread. It tells TLS from plain text, so that one port serves both."""
+    loop, readable = asyncio.get_running_loop(), asyncio.Event()
+    loop.add_reader(client, readable.set)
+    try:
+        await asyncio.wait_for(readable.wait(), limits.IDLE_SECONDS)
+    finally:
+        loop.remove_reader(client)
+    return client.recv(1, socket.MSG_PEEK)
+
+
+async def _linger(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    """Closing with input unread would reset the connection, and the client might never see why it ended."""
+    if writer.can_write_eof():
+        writer.write_eof()
+    async with asyncio.timeout(_LINGER_SECONDS):
+        while await reader.read(_READ_BYTES):
+            pass

@@ -1,0 +1,109 @@
+"""The reports, data messages and requests inside raw messages."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+
+from eidc.model.messages import Envelope, Message, MessageKind
+from eidc.model.readings import ReportHeading
+from eidc.model.receipts import Receipt
+from eidc.store.database import Connection, column, scalar
+from eidc.store.documents import dump, load
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """Where a stored value came from."""
+
+    id: int
+    message_id: int
+    position: int
+    ndc: str
+    received_at: datetime
+    heading: ReportHeading | None
+
+    @property
+    def sent_at(self) -> datetime:
+        return self.heading.sent if self.heading and self.heading.sent else self.received_at
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    position: int
+    kind: MessageKind
+    envelope: Envelope
+    receipt: Receipt | None
+    """None for what is answered instead: requests and subscriptions."""
+
+
+def add(connection: Connection, message_id: int, position: int, message: Message, ndc: str, digest: bytes) -> Item:
+    """An item that is read again keeps its id."""
+    item_id = scalar(
+        connection,
+        """
+        INSERT INTO items (message_id, position, kind, ndc, digest, envelope, heading)
+        VALUES (%s, %s, %s, %s, %s, %s, %s)
+        ON CONFLICT (message_id, position) DO UPDATE SET
+            kind = excluded.kind, ndc = excluded.ndc, digest = excluded.digest,
+            envelope = excluded.envelope, heading = excluded.heading, stored = false
+        RETURNING id
+        """,
+        [
+            message_id,
+            position,
+            message.kind.value,
+            ndc,
+            digest,
+            dump(message.envelope),
+            dump(message.heading) if message.heading else None,
+        ],
+    )
+    return by_ids(connection, [item_id])[item_id]
+
+
+def by_ids(connection: Connection, ids: Collection[int]) -> dict[int, Item]:
+    rows = connection.execute(
+        """
+        SELECT items.id, message_id, position, items.ndc, received_at, heading::text
+        FROM items JOIN messages ON messages.id = message_id WHERE items.id = ANY(%s)
+        """,
+        [list(ids)],
+    )
+    return {
+        row.id: Item(*row[:5], heading=load(ReportHeading, row.heading) if row.heading else None)  # type: ignore[misc]
+        for row in rows
+    }
+
+
+def first_brought_by(connection: Connection, ndc: str, digest: bytes) -> int | None:
+    """The raw message from which the same text was stored, if there is one."""
+    query = "SELECT message_id FROM items WHERE ndc = %s AND digest = %s AND stored"
+    message_id: int | None = scalar(connection, query, [ndc, digest])
+    return message_id
+
+
+def close(connection: Connection, item_id: int, receipt: Receipt, *, stored: bool) -> None:
+    query = "UPDATE items SET stored = %s, problems = %s, receipt = %s WHERE id = %s"
+    connection.execute(query, [stored, len(receipt.problems), dump(receipt), item_id])
+
+
+def outcomes(connection: Connection, message_id: int) -> list[Outcome]:
+    query = "SELECT position, kind, envelope::text, receipt::text FROM items WHERE message_id = %s ORDER BY position"
+    return [
+        Outcome(position, MessageKind(kind), load(Envelope, envelope), load(Receipt, receipt) if receipt else None)
+        for position, kind, envelope, receipt in connection.execute(query, [message_id])
+    ]
+
+
+def claim_answer(connection: Connection, message_id: int, position: int) -> bool:
+    """True once for each item, as long as the transaction that queues the answer commits."""
+    query = "UPDATE items SET answered = true WHERE message_id = %s AND position = %s AND NOT answered RETURNING true"
+    return bool(scalar(connection, query, [message_id, position]))
+
+
+def reopen_requests(connection: Connection, message_id: int) -> bool:
+    """Make its requests due for an answer again; False if it holds none."""
+    query = (
+        "UPDATE items SET answered = false WHERE message_id = %s AND kind IN ('REQUEST', 'SUBSCRIPTION') RETURNING id"
+    )
+    return bool(column(connection, query, [message_id]))

@@ -1,0 +1,116 @@
+"""Raw messages, exactly as they came."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from eidc.store.database import Connection, column, scalar
+
+
+class Route(StrEnum):
+    MAIL = "mail"
+    TCP = "tcp"
+    WEB = "web"
+    FILE = "file"
+    """Given by the operator, and so believed."""
+    PEER = "peer"
+    """A national centre's message, handed on by another international centre."""
+
+
+class State(StrEnum):
+    WAITING = "waiting"
+    DONE = "done"
+    HELD = "held"
+    """Holds data that we have no reason to believe."""
+    FAILED = "failed"
+    """Crashed its job, and was set aside."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Delivery:
+    raw: bytes
+    route: Route
+    received_at: datetime
+    sender: str = ""
+    """A mail's return path, a client's host, or a file's name."""
+    mailbox: str = ""
+    ndc: str | None = None
+    """The centre that it is believed to come from."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RawMessage(Delivery):
+    id: int
+    state: State
+    released: bool
+    remark: str
+
+
+def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
+    """Its id, and whether it is new."""
+    # A file is the same file under any name.
+    sender = "" if delivery.route is Route.FILE else delivery.sender.lower()
+    fingerprint = hashlib.sha256(f"{delivery.route} {sender} {delivery.mailbox} {delivery.ndc}\n".encode())
+    fingerprint.update(delivery.raw)
+    new_id = scalar(
+        connection,
+        """
+        INSERT INTO messages (fingerprint, raw, route, sender, mailbox, received_at, ndc)
+        VALUES (%s, %b, %s, %s, %s, %s, %s) ON CONFLICT (fingerprint) DO NOTHING RETURNING id
+        """,
+        [
+            fingerprint.digest(),
+            delivery.raw,
+            delivery.route.value,
+            delivery.sender,
+            delivery.mailbox,
+            delivery.received_at,
+            delivery.ndc,
+        ],
+    )
+    if new_id:
+        return new_id, True
+    return scalar(connection, "SELECT id FROM messages WHERE fingerprint = %s", [fingerprint.digest()]), False
+
+
+def fetch(connection: Connection, message_id: int, *, to_work_on: bool = False) -> RawMessage | None:
+    """`to_work_on` locks it, so that of two processes that want it the second finds it done."""
+    row = connection.execute(
+        "SELECT id, raw, route, received_at, sender, mailbox, ndc, state, released, remark FROM messages WHERE id = %s"
+        + (" FOR NO KEY UPDATE" if to_work_on else ""),
+        [message_id],
+        binary=True,
+    ).fetchone()
+    return RawMessage(**row._asdict() | {"route": Route(row.route), "state": State(row.state)}) if row else None
+
+
+def count_attempt(connection: Connection, message_id: int, step: int = 1) -> int | None:
+    """The attempts at it so far, or None if it no longer waits."""
+    query = "UPDATE messages SET attempts = attempts + %s WHERE id = %s AND state = 'waiting' RETURNING attempts"
+    attempts: int | None = scalar(connection, query, [step, message_id])
+    return attempts
+
+
+def set_state(connection: Connection, message_id: int, state: State, remark: str = "") -> None:
+    query = "UPDATE messages SET state = %s, remark = %s, attempts = 0 WHERE id = %s"
+    connection.execute(query, [state.value, remark, message_id])
+
+
+def credit(connection: Connection, message_id: int, ndc: str | None, *, released: bool = False) -> None:
+    query = "UPDATE messages SET ndc = %s, released = released OR %s WHERE id = %s"
+    connection.execute(query, [ndc, released, message_id])
+
+
+def ids_in_state(connection: Connection, *states: State) -> list[int]:
+    query = "SELECT id FROM messages WHERE state = ANY(%s) ORDER BY id"
+    return column(connection, query, [[state.value for state in states]])
+
+
+def oldest_waiting(connection: Connection) -> datetime | None:
+    received: datetime | None = scalar(connection, "SELECT min(received_at) FROM messages WHERE state = 'waiting'")
+    return received
+
+
+def next_sent_id(connection: Connection) -> int:
+    return int(scalar(connection, "SELECT nextval('sent_message_ids')"))

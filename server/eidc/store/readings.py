@@ -1,0 +1,152 @@
+"""Readings, with where each came from and the values that corrections replaced."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from eidc.model.readings import Reading
+from eidc.store.database import Connection, column, copy_rows, scalar
+from eidc.store.documents import dump, load
+from eidc.store.items import Item
+
+_COLUMNS = "id, section_id, document::text, item_id, ndc, received_at, confirmed_by"
+
+
+@dataclass(frozen=True, slots=True)
+class StoredReading:
+    reading: Reading
+    item_id: int | None
+    """None for a phase that an analyst added."""
+    ndc: str
+    received_at: datetime
+    confirmed_by: int | None
+    """The latest item to state this value."""
+
+
+def reported_between(
+    connection: Connection, start: datetime, end: datetime, stations: Collection[str] | None = None
+) -> list[StoredReading]:
+    """Current values in order of time, `end` excluded."""
+    condition = """
+        time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn
+        AND (%(stations)s::text[] IS NULL OR station = ANY(%(stations)s))
+        """
+    wanted = {"start": start, "end": end, "stations": None if stations is None else list(stations)}
+    return _select(connection, condition, wanted)
+
+
+def by_ids(connection: Connection, ids: Collection[int]) -> list[StoredReading]:
+    return _select(connection, "id = ANY(%(ids)s)", {"ids": list(ids)})
+
+
+def of_item(connection: Connection, item_id: int) -> list[StoredReading]:
+    return _select(connection, "item_id = %(item)s", {"item": item_id})
+
+
+def _select(connection: Connection, condition: str, parameters: dict[str, object]) -> list[StoredReading]:
+    rows = connection.execute(f"SELECT {_COLUMNS} FROM readings WHERE {condition} ORDER BY time, id", parameters)
+    return [
+        StoredReading(replace(load(Reading, row.document), id=row.id, section=row.section_id), *row[3:]) for row in rows
+    ]
+
+
+def earlier_values(connection: Connection, reading_id: int) -> list[StoredReading]:
+    rows = connection.execute(
+        """
+        SELECT old.document::text, old.item_id, ndc, old.received_at
+        FROM superseded_readings AS old JOIN readings ON id = reading_id WHERE id = %s ORDER BY old.received_at
+        """,
+        [reading_id],
+    )
+    return [
+        StoredReading(replace(load(Reading, row.document), id=reading_id), row.item_id, row.ndc, row.received_at, None)
+        for row in rows
+    ]
+
+
+def new_section_ids(connection: Connection, count: int) -> list[int]:
+    return column(connection, "SELECT nextval('section_ids') FROM generate_series(1, %s)", [count])
+
+
+def add(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
+    rows = (
+        (item.id, item.id, item.ndc, item.received_at, reading.station, reading.time, reading.section, _dump(reading))
+        for reading in readings
+    )
+    copy_rows(connection, "readings", "item_id confirmed_by ndc received_at station time section_id document", rows)
+
+
+def add_analysts(connection: Connection, reading: Reading, now: datetime) -> Reading:
+    query = "INSERT INTO readings (ndc, station, time, received_at, document) VALUES ('', %s, %s, %s, %s) RETURNING id"
+    return replace(reading, id=scalar(connection, query, [reading.station, reading.time, now, _dump(reading)]))
+
+
+def correct(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
+    """Each has the id of the reading that it supersedes."""
+    connection.execute(
+        """
+        INSERT INTO superseded_readings (reading_id, item_id, received_at, document)
+        SELECT id, item_id, received_at, document FROM readings WHERE id = ANY(%s) AND item_id <> %s
+        ON CONFLICT DO NOTHING
+        """,
+        [[reading.id for reading in readings], item.id],
+    )
+    connection.cursor().executemany(
+        """
+        UPDATE readings SET item_id = %s, confirmed_by = %s, received_at = %s, time = %s, section_id = %s, document = %s
+        WHERE id = %s
+        """,
+        [(item.id, item.id, item.received_at, each.time, each.section, _dump(each), each.id) for each in readings],
+    )
+
+
+def confirm(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
+    """Each has the id of the reading that it repeats."""
+    connection.cursor().executemany(
+        "UPDATE readings SET confirmed_by = %s, section_id = %s WHERE id = %s",
+        [(item.id, reading.section, reading.id) for reading in readings],
+    )
+
+
+def add_outdated(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
+    """Each came after its own correction, whose id it has."""
+    connection.cursor().executemany(
+        """
+        INSERT INTO superseded_readings (reading_id, item_id, received_at, document) VALUES (%s, %s, %s, %s)
+        ON CONFLICT DO NOTHING
+        """,
+        [(reading.id, item.id, item.received_at, _dump(reading)) for reading in readings],
+    )
+
+
+def withdraw(connection: Connection, ids: Iterable[int | None]) -> None:
+    connection.execute("UPDATE readings SET withdrawn = true WHERE id = ANY(%s)", [list(ids)])
+
+
+def last_id(connection: Connection) -> int:
+    return int(scalar(connection, "SELECT coalesce(max(id), 0) FROM readings WHERE item_id IS NOT NULL"))
+
+
+def station_codes(connection: Connection) -> set[str]:
+    """Found by hopping along the index, without reading every row."""
+    query = """
+        WITH RECURSIVE codes (code) AS (
+            SELECT min(station) FROM readings
+            UNION ALL SELECT (SELECT min(station) FROM readings WHERE station > code) FROM codes WHERE code IS NOT NULL)
+        SELECT code FROM codes WHERE code IS NOT NULL
+        """
+    return set(column(connection, query))
+
+
+def span(connection: Connection) -> tuple[datetime, datetime] | None:
+    first, last = connection.execute("SELECT min(time), max(time) FROM readings").fetchone() or (None, None)
+    return (first, last) if first and last else None
+
+
+def next_time(connection: Connection, start: datetime) -> datetime | None:
+    moment: datetime | None = scalar(connection, "SELECT min(time) FROM readings WHERE time >= %s", [start])
+    return moment
+
+
+def _dump(reading: Reading) -> str:
+    return dump(replace(reading, id=None, section=None))

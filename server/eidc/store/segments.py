@@ -1,0 +1,162 @@
+"""Waveform segments."""
+
+import hashlib
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import astuple, dataclass, replace
+from datetime import datetime, timedelta
+
+from psycopg.rows import class_row
+
+from eidc.model.segments import Segment
+from eidc.model.stations import Channel, StreamId
+from eidc.store.database import Connection, scalar
+from eidc.store.documents import dump, load
+from eidc.store.items import Item
+from eidc.store.packing import pack, sample_type, unpack
+
+_ROW_SECONDS = 3000
+_ROW_SAMPLES = 200_000
+
+
+@dataclass(frozen=True, slots=True)
+class _Header:
+    nm_per_count: float | None = None
+    calibration_period_s: float | None = None
+    sensor: Channel | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Extent:
+    """A stored segment without its samples."""
+
+    id: int
+    item_id: int
+    starts_at: datetime
+    ends_at: datetime
+    sample_rate: float
+    sample_count: int
+    wrong_checksum: bool
+    received_at: datetime
+
+
+def add(connection: Connection, item: Item, segments: Sequence[Segment]) -> int:
+    """How many were new. The caller holds the holdings lock."""
+    stream_ids = {stream: _stream_id(connection, stream) for stream in {segment.stream for segment in segments}}
+    return sum(
+        max((_add_row(connection, item, stream_ids[segment.stream], row) for row in _rows(segment)), default=False)
+        for segment in segments
+    )
+
+
+def _rows(segment: Segment) -> Iterator[Segment]:
+    step = max(1, min(_ROW_SAMPLES, int(_ROW_SECONDS * segment.sample_rate)))
+    for first in range(0, len(segment.samples), step):
+        start = segment.start + timedelta(seconds=first / segment.sample_rate)
+        yield replace(segment, start=start, samples=segment.samples[first : first + step])
+
+
+def _add_row(connection: Connection, item: Item, stream_id: int, segment: Segment) -> bool:
+    """A segment is not stored again if the latest one with its start is the same."""
+    header = _Header(segment.nm_per_count, segment.calibration_period_s, segment.sensor)
+    packed = pack(segment.samples)
+    digest = hashlib.sha256(f"{dump(header)} {segment.sample_rate} {segment.wrong_checksum}".encode() + packed)
+    added = connection.execute(
+        """
+        INSERT INTO segments (item_id, stream_id, starts_at, ends_at, sample_rate, sample_count, wrong_checksum,
+            received_at, digest, header, sample_type, packed_samples)
+        SELECT %(item)s, %(stream)s, %(start)s, %(end)s, %(rate)s, %(count)s, %(wrong)s,
+            %(received)s, %(digest)s, %(header)s, %(type)s, %(packed)b
+        WHERE %(digest)s IS DISTINCT FROM (
+            SELECT digest FROM segments WHERE stream_id = %(stream)s AND starts_at = %(start)s
+            AND received_at <= %(received)s ORDER BY received_at DESC, id DESC LIMIT 1)
+        """,
+        {
+            "item": item.id,
+            "stream": stream_id,
+            "start": segment.start,
+            "end": segment.end,
+            "rate": segment.sample_rate,
+            "count": len(segment.samples),
+            "wrong": segment.wrong_checksum,
+            "received": item.received_at,
+            "digest": digest.digest(),
+            "header": dump(replace(header, line=segment.line)),
+            "type": sample_type(segment.samples),
+            "packed": packed,
+        },
+    )
+    return added.rowcount == 1
+
+
+def remove_those_of(connection: Connection, item: Item) -> None:
+    connection.execute("DELETE FROM segments WHERE item_id = %s", [item.id])
+
+
+def _stream_id(connection: Connection, stream: StreamId) -> int:
+    known = "SELECT id FROM streams WHERE (network, station, location, channel) = (%s, %s, %s, %s)"
+    new = "INSERT INTO streams (network, station, location, channel) VALUES (%s, %s, %s, %s) RETURNING id"
+    return int(scalar(connection, known, astuple(stream)) or scalar(connection, new, astuple(stream)))
+
+
+def streams(connection: Connection) -> dict[int, StreamId]:
+    rows = connection.execute("SELECT id, network, station, location, channel FROM streams")
+    return {row.id: StreamId(*row[1:]) for row in rows}
+
+
+def extents(connection: Connection, stream_ids: Collection[int], start: datetime, end: datetime) -> list[Extent]:
+    query = """
+        SELECT id, item_id, starts_at, ends_at, sample_rate, sample_count, wrong_checksum, received_at FROM segments
+        WHERE stream_id = ANY(%(streams)s) AND ends_at >= %(start)s
+            AND starts_at BETWEEN %(start)s - interval '1 hour' AND %(end)s
+        ORDER BY starts_at, id
+        """
+    wanted = {"streams": list(stream_ids), "start": start, "end": end}
+    return connection.cursor(row_factory=class_row(Extent)).execute(query, wanted).fetchall()
+
+
+def count_samples(connection: Connection, stream_ids: Collection[int], start: datetime, end: datetime) -> int:
+    """About how many lie in the span. Overlaps count twice."""
+    query = """
+        SELECT sum(1 + extract(epoch FROM least(ends_at, %(end)s) - greatest(starts_at, %(start)s)) * sample_rate)
+        FROM segments
+        WHERE stream_id = ANY(%(streams)s) AND ends_at >= %(start)s
+            AND starts_at BETWEEN %(start)s - interval '1 hour' AND %(end)s
+        """
+    return round(scalar(connection, query, {"streams": list(stream_ids), "start": start, "end": end}) or 0)
+
+
+def fetch(connection: Connection, ids: Collection[int], stream: StreamId) -> dict[int, Segment]:
+    rows = connection.execute(
+        """
+        SELECT id, starts_at, sample_rate, wrong_checksum, header::text, sample_type, packed_samples
+        FROM segments WHERE id = ANY(%s)
+        """,
+        [list(ids)],
+        binary=True,
+    )
+    found = {}
+    for row in rows:
+        header = load(_Header, row.header)
+        found[row.id] = Segment(
+            stream=stream,
+            start=row.starts_at,
+            sample_rate=row.sample_rate,
+            samples=unpack(row.packed_samples, row.sample_type),
+            nm_per_count=header.nm_per_count,
+            calibration_period_s=header.calibration_period_s,
+            sensor=header.sensor,
+            wrong_checksum=row.wrong_checksum,
+        )
+    return found
+
+
+def span(connection: Connection, stream_ids: Collection[int]) -> tuple[datetime, datetime] | None:
+    """From the first sample of these streams to the last."""
+    query = """
+        SELECT min((SELECT min(starts_at) FROM segments WHERE stream_id = stream)),
+            max((SELECT ends_at FROM segments WHERE stream_id = stream ORDER BY starts_at DESC LIMIT 1))
+        FROM unnest(%s::integer[]) AS stream
+        """
+    first, last = connection.execute(query, [list(stream_ids)]).fetchone() or (None, None)
+    return (first, last) if first and last else None

@@ -1,0 +1,70 @@
+"""What stations report beside readings: sections, noise, intervals and outages; and senders' notes."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import TypeVar
+
+from eidc.model.messages import Contents, Note
+from eidc.model.readings import Noise, Section
+from eidc.model.stations import Interval, Outage
+from eidc.store.database import Connection, column, copy_rows
+from eidc.store.documents import dump, load
+from eidc.store.items import Item
+
+Statement = Section | Noise | Interval | Outage
+S = TypeVar("S", Section, Noise, Interval, Outage)
+
+_KINDS: dict[type[Statement], str] = {Section: "section", Noise: "noise", Interval: "interval", Outage: "outage"}
+
+
+def replace_those_of(connection: Connection, item: Item, contents: Contents) -> None:
+    connection.execute("DELETE FROM statements WHERE item_id = %s", [item.id])
+    connection.execute("DELETE FROM notes WHERE item_id = %s", [item.id])
+    statements: list[Statement] = [*contents.sections, *contents.noise, *contents.intervals, *contents.outages]
+    if statements:
+        rows = (
+            (item.id, item.sent_at, _KINDS[type(each)], each.station, *_key(each), dump(each)) for each in statements
+        )
+        copy_rows(connection, "statements", "item_id sent_at kind station starts_at ends_at detail document", rows)
+    if contents.notes:
+        notes = ((item.id, note.type, item.received_at, dump(note)) for note in contents.notes)
+        copy_rows(connection, "notes", "item_id type received_at document", notes)
+
+
+def _key(statement: Statement) -> tuple[datetime, datetime, str]:
+    match statement:
+        case Section():
+            return statement.time, statement.time, ""
+        case Noise():
+            return statement.time, statement.time, statement.band.value
+        case Interval():
+            return statement.start, max(statement.start, statement.end), statement.end.isoformat()
+    return statement.start, max(statement.start, statement.end), f"{statement.location}.{statement.channel}"
+
+
+def between(
+    connection: Connection,
+    kind: type[S],
+    start: datetime | None,
+    end: datetime | None,
+    stations: Collection[str] | None = None,
+) -> list[S]:
+    """Those that touch the span, each as it was last stated."""
+    documents = column(
+        connection,
+        """
+        SELECT DISTINCT ON (station, starts_at, items.ndc, detail) document::text
+        FROM statements JOIN items ON items.id = item_id
+        WHERE statements.kind = %(kind)s AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%(start)s, %(end)s, '[]')
+            AND (%(stations)s::text[] IS NULL OR station = ANY(%(stations)s))
+        ORDER BY station, starts_at, items.ndc, detail, sent_at DESC, statements.id DESC
+        """,
+        {"kind": _KINDS[kind], "start": start, "end": end, "stations": None if stations is None else list(stations)},
+    )
+    return [load(kind, document) for document in documents]
+
+
+def notes(connection: Connection, type: str, start: datetime | None, end: datetime | None) -> list[Note]:
+    """Those received in the span."""
+    query = "SELECT document::text FROM notes WHERE type = %s AND received_at <@ tstzrange(%s, %s, '[]') ORDER BY id"
+    return [load(Note, document) for document in column(connection, query, [type, start, end])]

@@ -1,0 +1,16 @@
+"""Everything that is served over HTTP. Each module of routes takes its centre from `request.app.state.centre`."""
+
+from starlette.applications import Starlette
+
+from eidc.centre.context import Centre
+from eidc.web import monitoring
+
+
+def build_app(centre: Centre) -> Starlette:
+    app = Starlette(
+        routes=[
+            *monitoring.routes,
+        ],
+    )
+    app.state.centre = centre
+    return app

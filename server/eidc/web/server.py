@@ -1,0 +1,42 @@
+"""The HTTP server."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from eidc.centre.context import Centre
+from eidc.web.app import build_app
+
+_GRACE_SECONDS = 3
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """They are for the whole process, of which this is a part."""
+        yield
+
+
+async def serve_http(centre: Centre, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
+    """Until cancelled."""
+    config = uvicorn.Config(
+        build_app(centre),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        lifespan="off",
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+    )
+    config.load()
+    config.ssl = tls
+    server = _Server(config)
+    serving = asyncio.create_task(server.serve([listener]))
+    try:
+        await asyncio.shield(serving)
+    finally:
+        server.should_exit = True
+        await serving

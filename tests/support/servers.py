@@ -1,0 +1,103 @@
+"""`eidc serve` as a real process, and a mail server for it to send to. All on loopback."""
+
+import os
+import signal
+import smtplib
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from email import message_from_bytes, policy
+
+import httpx
+from aiosmtpd.controller import Controller
+
+LOOPBACK = "127.0.0.1"
+
+
+def free_port():
+    with socket.create_server((LOOPBACK, 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    """Returns the first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.1)
+    return value
+
+
+class Server:
+    def __init__(self, log, *arguments, **environment):
+        self.smtp_port, self.tcp_port, self.http_port = free_port(), free_port(), free_port()
+        self.url = f"http://{LOOPBACK}:{self.http_port}"
+        self.log = log
+        ports = ["--smtp-port", self.smtp_port, "--tcp-port", self.tcp_port, "--http-port", self.http_port]
+        self._command = [sys.executable, "-m", "eidc", "serve", *map(str, [*ports, *arguments])]
+        self._environment = os.environ | environment
+
+    def start(self):
+        with self.log.open("a") as log:
+            seen = log.tell()
+            self.process = subprocess.Popen(self._command, env=self._environment, stdout=log, stderr=log)
+        wait_for(lambda: " is up as " in self.log.read_text()[seen:] or self.process.poll() is not None)
+        assert self.process.poll() is None, self.log.read_text()
+
+    def stop(self, how=signal.SIGTERM):
+        self.process.send_signal(how)
+        try:
+            return self.process.wait(60)
+        finally:
+            self.process.kill()
+
+    def get(self, path, **options):
+        return httpx.get(self.url + path, trust_env=False, timeout=60, **options)
+
+    def send_mail(self, raw, sender="ops@ndc.example", to="autodrm@localhost"):
+        with smtplib.SMTP(LOOPBACK, self.smtp_port, local_hostname="localhost") as client:
+            client.sendmail(sender, [to], raw)
+
+    def talk(self, text):
+        """As `nc` does: send it all, and read until the server hangs up."""
+        with socket.create_connection((LOOPBACK, self.tcp_port), timeout=120) as client:
+            client.sendall(text.encode() if isinstance(text, str) else text)
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_WR)
+            return client.makefile("rb").read().decode()
+
+
+@contextmanager
+def serving(log, *arguments, **environment):
+    server = Server(log, *arguments, **environment)
+    try:
+        server.start()
+        yield server
+    finally:
+        server.stop()
+
+
+class Relay:
+    """Keeps what it is sent. Set `answer` to refuse."""
+
+    def __init__(self):
+        self.port = free_port()
+        self.address = f"{LOOPBACK}:{self.port}"
+        self.mails = []
+        self.answer = "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        if self.answer.startswith("250"):
+            self.mails.append(message_from_bytes(envelope.content, policy=policy.default))
+        return self.answer
+
+    @contextmanager
+    def running(self, **options):
+        controller = Controller(self, LOOPBACK, self.port, server_hostname="localhost", ready_timeout=30, **options)
+        controller.start()
+        try:
+            yield self
+        finally:
+            controller.stop()
