@@ -2,14 +2,14 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from itertools import islice
+from typing import TypeVar
 
 from eidc import limits
-from eidc.formats import event_csv, gse1, miniseed, quakeml, reading_csv, station_lists, stationxml, xb
+from eidc.formats import css, event_csv, gse1, miniseed, quakeml, reading_csv, station_lists, stationxml, xb
 from eidc.formats.finder import find_messages
 from eidc.formats.gse import pieces
 from eidc.formats.gse.message import read_message
@@ -22,10 +22,15 @@ from eidc.model.problems import InputError, Problem
 from eidc.model.requests import Order, Request
 from eidc.model.times import as_utc
 
+T = TypeVar("T")
+
 _log = logging.getLogger(__name__)
 
 _FILE_FORMATS = (miniseed, stationxml, quakeml, gse1, xb, station_lists, reading_csv, event_csv)
 """Formats that fill a whole file. Each has `recognises` and `read`."""
+_CONTROLS_SHOWN = bytes(
+    ord("?") if byte == 127 or (byte < 32 and byte not in b"\t\n\r") else byte for byte in range(256)
+)
 _HELP = re.compile(r"^[ \t]*(?:(?:PLEASE +)?HELP|GUIDE|INFOR)[ \t.!]*$", re.I | re.M)
 _NO_MESSAGE = "this is neither a GSE message, nor a Level I report, nor a file in a known format"
 _NO_MESSAGE_HINT = "a message begins with BEGIN or with a report's heading; send HELP for a guide"
@@ -33,15 +38,15 @@ _NO_MESSAGE_HINT = "a message begins with BEGIN or with a report's heading; send
 
 def read_messages(data: bytes, *, received: datetime, source: str = "") -> list[Message]:
     """At least one message, whatever `data` is: what is wrong with it stands among their problems."""
-    messages = _guarded(partial(_read, data, as_utc(received)))
-    return [_with_problems_placed(message, source) for message in messages]
+    messages = _guarded(_read, data, as_utc(received))
+    return [_named(_shortened(message), source) for message in messages]
 
 
 def _read(data: bytes, received: datetime) -> list[Message]:
     messages: list[Message] = []
     mere_text: list[Message] = []
     for part in unwrap(data):
-        found = [_named(each, part.name) for each in _guarded(partial(_read_part, part, received))]
+        found = [_named(each, part.name) for each in _guarded(_read_part, part, received)]
         is_greeting = part.is_body and found[0].kind is MessageKind.UNREADABLE and not found[0].envelope.part
         (mere_text if is_greeting and len(found) == 1 else messages).extend(found)
         if len(messages) > limits.MESSAGES_IN_INPUT:
@@ -56,13 +61,24 @@ def _read(data: bytes, received: datetime) -> list[Message]:
 def _read_part(part: Part, received: datetime) -> list[Message]:
     if part.fault:
         raise part.fault
+    if css.recognises_archive(part.data):
+        return [Message(kind=MessageKind.DATA, contents=css.read_archive(part.data))]
     for file_format in _FILE_FORMATS:
         if file_format.recognises(part.data):
             return [Message(kind=MessageKind.DATA, text=_text_if_any(part.data), contents=file_format.read(part.data))]
-    text = decode(part.data)
+    try:
+        text = decode(part.data)
+    except InputError:
+        # A burst of line noise should cost the lines that it hit, and no more.
+        if messages := _read_text(decode(part.data.translate(_CONTROLS_SHOWN)), received):
+            return messages
+        raise
+    return _read_text(text, received) or [_without_envelope(text)]
+
+
+def _read_text(text: str, received: datetime) -> list[Message]:
     found = islice(find_messages(text), limits.MESSAGES_IN_INPUT + 1)
-    messages = [each for read, passage in found for each in _guarded(lambda: [read(passage, received)])]  # noqa: B023
-    return messages or [_without_envelope(text)]
+    return [message for read, passage in found for message in _guarded(read, passage, received)]
 
 
 def _without_envelope(text: str) -> Message:
@@ -76,27 +92,27 @@ def _without_envelope(text: str) -> Message:
 
 
 def _with_pieces_joined(messages: list[Message], received: datetime) -> list[Message]:
-    wholes: dict[str, Iterator[Message]] = {}
-    for parts in pieces.complete_sets(messages):
-        whole = Passage(pieces.join_pieces(part.text for part in parts).decode(), parts[0].first_line)
-        wholes[parts[0].envelope.id] = iter([read_message(whole, received)])
-    # A whole message takes the place of its first piece here, and the other pieces find its iterator spent.
-    return [
-        each
-        for message in messages
-        for each in (wholes.get(message.envelope.id, [message]) if message.kind is MessageKind.PIECE else [message])
-    ]
+    complete, joined = pieces.complete_sets(messages), []
+    for message in messages:
+        parts = complete.get(message.envelope.id) if message.kind is MessageKind.PIECE else None
+        if parts is None:
+            joined.append(message)
+        elif message is parts[0]:
+            whole = Passage(pieces.join_pieces(part.text for part in parts).decode(), message.first_line)
+            joined += _guarded(read_message, whole, received)
+    return joined
 
 
-def _guarded(read: Callable[[], list[Message]]) -> list[Message]:
+def _guarded(read: Callable[[T, datetime], Message | list[Message]], data: T, received: datetime) -> list[Message]:
     try:
-        return read()
+        result = read(data, received)
     except InputError as error:
         return [_unreadable(*error.problems)]
     except Exception as error:
         # The raw message is kept, so it can be read again once the fault is mended.
         _log.exception("a reader failed")
         return [_unreadable(Problem(f"the reader failed with {type(error).__name__}: the fault is the centre's"))]
+    return result if isinstance(result, list) else [result]
 
 
 def _help(text: str, line: int) -> Message:
@@ -120,12 +136,9 @@ def _named(message: Message, source: str) -> Message:
     return replace(message, contents=replace(message.contents, problems=problems))
 
 
-def _with_problems_placed(message: Message, source: str) -> Message:
-    listed, others = (
-        message.contents.problems[: limits.PROBLEMS_LISTED],
-        len(message.contents.problems) - limits.PROBLEMS_LISTED,
-    )
-    if others > 1:
-        listed += (Problem(f"{others} more problems are not listed"),)
-        message = replace(message, contents=replace(message.contents, problems=listed))
-    return _named(message, source)
+def _shortened(message: Message) -> Message:
+    problems = message.contents.problems
+    if len(problems) <= limits.PROBLEMS_LISTED + 1:
+        return message
+    others = Problem(f"{len(problems) - limits.PROBLEMS_LISTED} more problems are not listed")
+    return replace(message, contents=replace(message.contents, problems=(*problems[: limits.PROBLEMS_LISTED], others)))

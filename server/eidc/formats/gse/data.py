@@ -60,7 +60,7 @@ def _read_section(lines: list[str], first_line: int, envelope: Envelope) -> Cont
             return _READERS[bare_type](replace(section, type=bare_type))
         words = named(parse_line(opening))
         labels = {name.lower(): word.upper() for name, word in words.items()}
-        section = replace(section, lines=lines[1:], first_line=first_line + 1, **labels)  # type: ignore[arg-type]
+        section = replace(section, lines=lines[1:], first_line=first_line + 1, **labels)
         if section.type in _READERS:
             return _READERS[section.type](_glued(section))
     except SlipError as slip:

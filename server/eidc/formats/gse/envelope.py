@@ -25,6 +25,7 @@ _FORMS = {
     "CONTINUATION": "CONTINUATION n id [source]",
     "DATA_TYPE": "DATA_TYPE type[:subtype] format[:subformat]",
 }
+_ENVELOPE_KEYWORDS = _FORMS.keys() - {"DATA_TYPE"}
 _KINDS = {
     "REQUEST": MessageKind.REQUEST,
     "SUBSCRIPTION": MessageKind.SUBSCRIPTION,
@@ -47,7 +48,7 @@ def read_opening(passage: Passage) -> Opening:
     opening = Opening()
     lines = (line for line in passage.lines() if line.text.lstrip()[:1] not in ("", "%"))
     for line in islice(lines, limits.REQUEST_LINES):
-        if line.text[0].isspace() or line.text.split(maxsplit=1)[0].upper() not in _FORMS:
+        if line.text[0].isspace() or line.text.split(maxsplit=1)[0].upper() not in _ENVELOPE_KEYWORDS:
             opening.other_lines.append(line)
         else:
             try:

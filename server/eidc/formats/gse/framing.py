@@ -24,7 +24,7 @@ class _Within(Enum):
 
 
 class MessageFramer:
-    """Each byte is looked at once, and the cuts do not depend on how the stream came in chunks."""
+    """It takes linear time, and the cuts do not depend on how the stream came in chunks."""
 
     def __init__(self) -> None:
         self._buffer = bytearray()
@@ -83,6 +83,7 @@ class MessageFramer:
     def _ends_gse(self, line: bytes, start: int) -> bool:
         if line.startswith(b"WID2 "):
             self._stated_samples = int(line[48:56]) if line[48:56].strip().isdigit() else 0
+            self._block_start = None
         elif line == b"DAT2" and self._block_start is None:
             self._block_start = self._scanned
         elif line.startswith(b"CHK2 "):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from eidc.formats.autodrm.request import read_request
@@ -11,8 +12,8 @@ from eidc.formats.gse.pieces import is_piece, read_piece
 from eidc.formats.passage import Passage, SlipError, quoted, suggestion
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import Problem
+from eidc.model.requests import Request
 
-_ENVELOPE = re.compile("BEGIN|MSG_", re.I)
 _HARMLESS_IN_DATA = re.compile(r"\s|(?:E-?MAIL|FTP|TIME_STAMP|LINE_LEN)\b", re.I)
 
 
@@ -26,33 +27,44 @@ def read_message(passage: Passage, received: datetime) -> Message:
     data_start = min(start_of_data(text), end)
     opening = read_opening(Passage(text[:data_start], passage.first_line))
     kind = opening.kind or _likely_kind(opening, has_data=data_start < end)
-    request, parts = None, [Contents(problems=tuple(opening.problems))]
     if kind is MessageKind.DATA:
         data = Passage(text[data_start:end], passage.first_line + text.count("\n", 0, data_start))
-        parts += [Contents(problems=tuple(_stray_lines(opening))), *read_sections(data, opening.envelope)]
+        request, problems = None, [*opening.problems, *_stray_lines(opening)]
+        contents = Contents.renumbered(read_sections(data, opening.envelope))
     else:
-        # A DATA_TYPE line has no meaning here, and is a slip like any other.
-        opening = read_opening(Passage(text[:end], passage.first_line)) if data_start < end else opening
-        version, is_subscription = opening.envelope.version, kind is MessageKind.SUBSCRIPTION
-        request, slips = read_request(
-            opening.other_lines, version=version, is_subscription=is_subscription, now=received
-        )
-        problems = [*opening.problems, *slips]
-        if not (request.orders or request.instructions or problems):
-            hint = "add a request line such as BULLETIN, or send HELP"
-            problems.append(Problem("the message asks for nothing", passage.first_line, 1, hint=hint))
-        parts = [Contents(problems=tuple(sorted(problems, key=lambda problem: problem.line or 0)))]
-    # Files of bare sections are common, and have no STOP to miss.
-    if not has_stop and _ENVELOPE.match(text):
-        parts.append(Contents(problems=(passage.missing_stop(),)))
+        request, problems = _read_request(Passage(text[:end], passage.first_line), kind, received)
+        contents = Contents()
+    problems += [*contents.problems, *_missing_ends(passage, has_stop=has_stop)]
     return Message(
         kind=kind,
         text=text,
         first_line=passage.first_line,
         envelope=opening.envelope,
-        contents=Contents.renumbered(parts),
+        contents=replace(contents, problems=tuple(sorted(problems, key=lambda problem: problem.line or 0))),
         request=request,
     )
+
+
+def _read_request(passage: Passage, kind: MessageKind, received: datetime) -> tuple[Request, list[Problem]]:
+    opening, is_subscription = read_opening(passage), kind is MessageKind.SUBSCRIPTION
+    request, slips = read_request(
+        opening.other_lines, version=opening.envelope.version, is_subscription=is_subscription, now=received
+    )
+    problems = [*opening.problems, *slips]
+    if not (request.orders or request.instructions or problems):
+        hint = "add a request line such as BULLETIN, starting in column 1, or send HELP"
+        problems.append(Problem("the message asks for nothing", passage.first_line, 1, hint=hint))
+    return request, problems
+
+
+def _missing_ends(passage: Passage, *, has_stop: bool) -> Iterator[Problem]:
+    """Files of bare sections are common, and have no envelope to be incomplete."""
+    first_word = passage.text[:8].upper()
+    if first_word == "MSG_TYPE":
+        hint = "begin it with a line such as BEGIN IMS1.0"
+        yield Problem("the message has no BEGIN line", passage.first_line, 1, hint=hint)
+    if first_word.startswith(("BEGIN", "MSG_TYPE")) and not has_stop:
+        yield passage.missing_stop()
 
 
 def _likely_kind(opening: Opening, *, has_data: bool) -> MessageKind:

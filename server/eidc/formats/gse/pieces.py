@@ -47,17 +47,17 @@ def join_pieces(texts: Iterable[str]) -> bytes:
     ).encode()
 
 
-def complete_sets(messages: Sequence[Message]) -> list[list[Message]]:
-    """The pieces, in their order, of each message that has all of them here."""
+def complete_sets(messages: Sequence[Message]) -> dict[str, list[Message]]:
+    """By the id of each message that has all its pieces here: those, in their order."""
     by_id: dict[str, dict[int, Message]] = defaultdict(dict)
     for message in messages:
         if message.kind is MessageKind.PIECE:
             by_id[message.envelope.id].setdefault(message.envelope.part or 0, message)
-    return [
-        [pieces[part] for part in sorted(pieces)]
-        for pieces in by_id.values()
+    return {
+        message_id: [pieces[part] for part in sorted(pieces)]
+        for message_id, pieces in by_id.items()
         if pieces[max(pieces)].envelope.parts == len(pieces)
-    ]
+    }
 
 
 def _last_word(text: str) -> str:

@@ -7,13 +7,13 @@ from datetime import date, datetime
 from lark import Token
 
 from eidc import limits
-from eidc.formats.grammars import Node, branches, named, tokens
+from eidc.formats.grammars import branches, named, tokens
 from eidc.formats.level_one import scanner
 from eidc.formats.level_one.clock import MONTHS, latest_month, read_clock, read_date
 from eidc.formats.level_one.heading import FORMS, read_heading
 from eidc.formats.level_one.scanner import GRAMMAR, Mark, Piece
 from eidc.formats.level_one.section import SectionDraft
-from eidc.formats.passage import Passage, SlipError
+from eidc.formats.passage import Passage, SlipError, quoted
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import Problem
 from eidc.model.readings import ReportHeading
@@ -48,7 +48,7 @@ def read_report(report: Passage, received: datetime) -> Message:
         kind=MessageKind.REPORT,
         text=report.text,
         first_line=report.first_line,
-        heading=heading and replace(heading, messages_in_group=body.messages_in_group),
+        heading=replace(heading, messages_in_group=body.messages_in_group) if heading else None,
         contents=contents,
     )
 
@@ -68,7 +68,7 @@ class _Body:
     def __init__(self, report: Passage, heading: ReportHeading | None, near: date) -> None:
         self.messages_in_group: int | None = None
         self._report, self._near = report, near
-        self._day = heading and heading.data_day
+        self._day = heading.data_day if heading else None
         self._dialect_1991 = self._day is not None
         self._day_is_wrong = heading is None
         self._draft = self._new_draft("")
@@ -97,6 +97,13 @@ class _Body:
             case Mark.STATION:
                 self._open_section(piece.text)
                 self._need_something_reported(piece, following)
+            case Mark.BROKEN_STATION:
+                self._close_section()
+                self._spoiled = True
+                message = (
+                    f"{quoted(piece.text)} is neither a group of the code nor a station of 2 to 5 letters and digits"
+                )
+                raise SlipError(message, piece.start, piece.end, "what follows is left out, up to the next station")
             case Mark.DATE:
                 self._day, self._day_is_wrong = None, True
                 self._day, self._day_is_wrong = read_date(piece.text, piece.start, self._near), False
@@ -109,11 +116,11 @@ class _Body:
 
     def _take_groups(self, piece: Piece) -> None:
         within = f"the section of {self._draft.station}" if self._draft.station else "the report"
+        if self._spoiled:
+            return
         groups = GRAMMAR.parse("groups", piece.text, offset=piece.start, within=within, hint="the section is left out")
         if self._day_is_wrong:
             self._spoiled |= self._draft.first is None
-            return
-        if self._spoiled:
             return
         for group in branches(groups):
             if self._draft.is_over_at(group, self._day):
@@ -127,24 +134,32 @@ class _Body:
             raise SlipError(message, station.start, station.end, "put free text in (( ))")
 
     def _open_section(self, station: str) -> None:
-        self._close_section()
-        self._draft, self._spoiled = self._new_draft(station), False
         self._stations.setdefault(station, None)
+        if self._draft.awaits_station and not self._spoiled:
+            self._draft.station = station
+        else:
+            self._close_section()
+            self._draft, self._spoiled = self._new_draft(station), False
 
     def _close_section(self) -> None:
-        if not self._spoiled:
-            station = self._draft.station
+        if self._spoiled:
+            return
+        station = self._draft.station
+        try:
             part = self._draft.finish(len(self._parts) + 1, self._stations.get(station))
-            if part.sections or part.notes:
-                self._parts.append(part)
-            if part.readings:
-                self._stations[station] = self._draft.first
+        except SlipError as slip:
+            self._note(slip)
+            return
+        if part.sections or part.notes:
+            self._parts.append(part)
+        if part.readings:
+            self._stations[station] = self._draft.first
 
     def _new_draft(self, station: str) -> SectionDraft:
         return SectionDraft(station, self._report, dialect_1991=self._dialect_1991)
 
     def _take_span(self, piece: Piece) -> None:
-        span: Node = GRAMMAR.parse("span", piece.text, offset=piece.start, within="the time span", hint=_SPAN_FORMS)
+        span = GRAMMAR.parse("span", piece.text, offset=piece.start, within="the time span", hint=_SPAN_FORMS)
         first_day, first_clock, last_day, last_clock, *rest = tokens(span)
         start, end = self._moment(first_day, first_clock), self._moment(last_day, last_clock)
         if end < start:

@@ -25,12 +25,16 @@ _NAMES = (
 )
 _CODE = re.compile(r"(?!\d+$)[A-Z0-9]{2,5}", re.I | re.A)
 _HALF_PAIR = re.compile(r"N?(?:LP)?[TA]\s*[\d.]+\s+(N?(?:LP)?[TA])\d+", re.I)
-_FIRST_ARRIVAL = re.compile(r"[ \t]+[IEQ]? ?(?:P(?:[GNB*]|KP\w{0,2}|DIFF?)?)?[CD]?[UR]? ?\d{6}", re.I)
+_FIRST_ARRIVAL = re.compile(
+    r"[ \t]+(?:[A-Z]{3} ?\d\d?\s+)?[IEQ]? ?(?:P(?:[GNB*]|KP\w{0,2}|DIFF?)?)?[CD]?[UR]? ?\d{6}", re.I
+)
 _INTERVAL = re.compile(r"\s+BEG\s*[A-Z]{3}\s*\d+\s+\d", re.I)
 
 
 class Mark(Enum):
     STATION = auto()
+    BROKEN_STATION = auto()
+    """A word that opens a line and is like no group: what follows it is not the last section's."""
     DATE = auto()
     SPAN = auto()
     GROUPS = auto()
@@ -75,9 +79,11 @@ def _marks(text: str, start: int, end: int) -> Iterator[tuple[Piece, int, int]]:
     previous = start
     for match in _words().finditer(text, start, end):
         kind = match.lastgroup or ""
-        if kind in ("word", "groups") and _is_station(match, previous, stations):
+        if kind in ("word", "broken_group", "groups") and _is_station(match, previous, stations):
             stations.add(match[0].upper())
             yield Piece(Mark.STATION, match[0].upper(), match.start()), *match.span()
+        elif kind == "word" and text[match.start() - 1] == "\n":
+            yield Piece(Mark.BROKEN_STATION, match[0], match.start()), *match.span()
         elif kind == "bracketed":
             yield Piece(Mark.SPAN, match[0][2:-2], match.start() + 2), *match.span()
         elif kind.upper() in ("DATE", "SPAN", "UNCLOSED_REMARK"):
@@ -90,13 +96,12 @@ def _is_station(match: re.Match[str], previous: int, stations: set[str]) -> bool
     if not _CODE.fullmatch(match[0]):
         return False
     text, (start, end) = match.string, match.span()
-    if match.lastgroup == "word" or not stations or _INTERVAL.match(text, end):
+    if match.lastgroup != "groups" or _INTERVAL.match(text, end):
         return True
-    if not text[previous:start].rstrip(" \t").endswith("\n"):
+    if stations and text[start - 1] != "\n":
         return False
-    if match[0].upper() in stations:
-        return True
-    return bool(_FIRST_ARRIVAL.match(text, end)) and not _completes_pair(text[previous:end])
+    opens_section = match[0].upper() in stations or _FIRST_ARRIVAL.match(text, end)
+    return bool(opens_section) and not _completes_pair(text[previous:end])
 
 
 def _completes_pair(words: str) -> bool:
@@ -117,6 +122,7 @@ def _words() -> re.Pattern[str]:
         "date": date + boundary,
         "groups": rf"(?:(?:{noise}\s*+)?(?:{name})\s*+{number})++{boundary}",
         "focus": GRAMMAR.pattern("FOCUS") + r"(?![A-Z])",
+        "broken_group": rf"(?={name}|{noise}|{number})(?:(?!\(\()\S)++",
         "word": r"(?:(?!\(\()\S)++",
     }
     return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items()), re.I | re.A)

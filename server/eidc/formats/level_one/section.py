@@ -46,10 +46,17 @@ class SectionDraft:
         self._measurements: list[Measurement] = []
         self._solution: dict[str, Any] = {}
         self._origin_clock: Clock | None = None
+        self._first_values: Node | None = None
+        """The first group that is no remark."""
 
     @property
     def first(self) -> datetime | None:
         return self._onsets[0].values["time"] if self._onsets else None
+
+    @property
+    def awaits_station(self) -> bool:
+        """A FOCUS group before the first station code belongs to that station's section."""
+        return not self.station and "focus" in self._solution
 
     def is_over_at(self, group: Node, day: date | None) -> bool:
         """Some stations give their code once, and then event after event."""
@@ -64,6 +71,8 @@ class SectionDraft:
     def add(self, group: Node, day: date | None) -> None:
         if self.first is None:
             self._day = day
+        if group.data != "remark":
+            self._first_values = self._first_values or group
         if group.data not in ("pair", "maximum", "direction", "remark"):
             self._after_phase = False
         getattr(self, f"_take_{group.data}")(group)
@@ -72,10 +81,12 @@ class SectionDraft:
     def finish(self, number: int, earlier: datetime | None) -> Contents:
         """`earlier` is the time of the station's section before, to which lone noise groups belong."""
         remarks, solution = tuple(self._remarks), self._finished_solution()
-        time = self.first or (solution and solution.time) or earlier
-        if time is None or not (self._onsets or solution or self._noise or self._measurements):
+        if not self._first_values:
             subject = "Station" if self.station else ""
             return Contents(notes=tuple(Note("COMMENT", remark, subject, self.station) for remark in remarks))
+        time = self.first or (solution and solution.time) or earlier
+        if not (time and self.station):
+            raise SlipError.at("these values belong to no station's phase", *tokens(self._first_values))
         readings = (
             Reading(self.station, **each.values, measurements=tuple(each.measurements), remarks=remarks, section=number)
             for each in self._onsets
@@ -195,7 +206,7 @@ class SectionDraft:
     def _take_magnitude(self, group: Node) -> None:
         name, number = tokens(group)
         magnitude = _MAGNITUDE_TYPES.get(name.upper(), name.upper()), read_value(name, number)
-        self._solution.setdefault("magnitudes", []).append(magnitude)
+        self._solution["magnitudes"] = (*self._solution.get("magnitudes", ()), magnitude)
 
     def _take_remark(self, group: Node) -> None:
         text, directions = read_remark(tokens(group)[0], with_directions=bool(self._onsets))
@@ -218,6 +229,4 @@ class SectionDraft:
             time = clock.on(self._day)
         if not (self._solution or time):
             return None
-        return StationSolution(
-            time=time, **self._solution | {"magnitudes": tuple(self._solution.get("magnitudes", ()))}
-        )
+        return StationSolution(time=time, **self._solution)

@@ -15,7 +15,7 @@ def html_text(html: str) -> str:
     """Runs of blanks are kept, since columns hang on them."""
     # A script that only wraps its text in a tag means its line ends.
     lines = _Lines(keep_line_ends=not _LINE_MARKUP.search(html))
-    parser = etree.HTMLParser(target=lines, encoding="utf-8", huge_tree=True)  # type: ignore[call-arg]
+    parser = etree.HTMLParser(target=lines, encoding="utf-8", huge_tree=True)  # type: ignore[arg-type]
     parser.feed(html.encode() or b" ")
     parser.close()
     return "".join(lines.pieces).replace("\u00a0", " ")
