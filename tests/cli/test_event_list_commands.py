@@ -1,0 +1,97 @@
+"""simulate, associate, merge and compare, each on what the one before it wrote."""
+
+import csv
+
+import pytest
+from obspy import read_events
+from typer.testing import CliRunner
+
+from eidc.cli.main import build_app
+from eidc.model.problems import InputError
+from tests.support.command import eidc
+
+
+def run(*arguments):
+    """In this process, which spares each command the loading of the compiled code."""
+    return CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+@pytest.fixture(scope="module")
+def world(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("world")
+    assert run("simulate", folder, "--rate", 0.3).exit_code == 0
+    return folder
+
+
+def associate(world, output, *inputs):
+    return run("associate", *inputs, "--stations", world / "stations.csv", "--output", output)
+
+
+def test_the_simulated_events_are_found_again_with_regions_and_magnitudes(world, tmp_path):
+    output = tmp_path / "found.xml"
+    assert "events" in associate(world, output, *(world / "reports").iterdir()).stdout
+    outcomes = [line.split()[0] for line in run("compare", world / "events.csv", output).stdout.splitlines()]
+    assert outcomes.count("matched") >= 20
+    assert outcomes.count("matched") + outcomes.count("missed") == 27
+    assert outcomes.count("extra") <= 3
+    largest = max(read_events(output), key=lambda event: len(event.picks))
+    assert {"mb", "mbml", "Ms"} <= {magnitude.magnitude_type for magnitude in largest.magnitudes}
+    assert largest.event_descriptions[0].text
+
+
+def test_a_bulletin_contributes_its_readings(world, tmp_path):
+    associate(world, tmp_path / "found.csv", world / "events.ims")
+    assert len(rows(tmp_path / "found.csv")) >= 20
+
+
+def test_bad_rows_and_unknown_stations_are_named(world, tmp_path):
+    readings = tmp_path / "readings.csv"
+    readings.write_text("station,time\nNOWHR,1991-05-30T01:00:00Z\nNOWHR,yesterday\n")
+    result = associate(world, tmp_path / "found.csv", readings)
+    assert "readings.csv:3" in result.stderr
+    assert "no coordinates for NOWHR" in result.stderr
+    assert rows(tmp_path / "found.csv") == []
+
+
+def test_an_empty_file_gets_a_clear_message(world, tmp_path):
+    (tmp_path / "empty.csv").touch()
+    result = eidc(
+        "associate", tmp_path / "empty.csv", "--stations", world / "stations.csv", "--output", tmp_path / "o.csv"
+    )
+    assert result.returncode == 1
+    assert "empty" in result.stderr.replace("empty.csv", "")
+
+
+@pytest.mark.parametrize(
+    ("output", "message"),
+    [("out.doc", "extension"), ("missing/out.csv", "does not exist"), ("events.csv", "overwritten")],
+)
+def test_an_output_that_cannot_be_written_is_refused_at_once(world, output, message):
+    with pytest.raises(InputError, match=message):
+        associate(world, world / output, world / "events.csv")
+
+
+def test_simulate_leaves_a_used_folder_alone(world):
+    with pytest.raises(InputError, match="not empty"):
+        run("simulate", world)
+
+
+def test_merge_lists_each_event_once_in_any_order(tmp_path):
+    heading = "time,latitude,longitude,depth_km\n"
+    (tmp_path / "STO.csv").write_text(heading + "1991-05-30T12:00:00Z,10,20,5\n1991-05-30T15:00:00Z,-5,150,30\n")
+    (tmp_path / "CNB.csv").write_text(heading + "1991-05-30T12:00:09Z,11,20,5\n")
+    lists = [tmp_path / "STO.csv", tmp_path / "CNB.csv"]
+    run("merge", *lists, "--output", tmp_path / "one.xml")
+    run("merge", *reversed(lists), "--output", tmp_path / "other.xml")
+    assert (tmp_path / "one.xml").read_bytes() == (tmp_path / "other.xml").read_bytes()
+    catalog = read_events(tmp_path / "one.xml")
+    assert [(event.preferred_origin().latitude, len(event.origins)) for event in catalog] == [(11, 2), (-5, 1)]
+
+
+def test_a_file_without_events_is_no_event_list(world):
+    with pytest.raises(InputError, match=r"stations\.csv: no event list"):
+        run("compare", world / "events.csv", world / "stations.csv")
