@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any, ClassVar
 
-from eidc.formats.columns import Decimal, Field, Integer, Text
+from eidc.formats.columns import Decimal, Field, FineDecimal, Integer, Text
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NUMBER = r"[-+]?(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+"
@@ -88,14 +88,10 @@ class Signed(Decimal, Attribute):
 
 
 @dataclass(frozen=True)
-class Factor(Signed):
-    """A calibration or an amplitude, which gets more than its decimals if it needs them."""
+class Factor(FineDecimal, Signed):
+    """A calibration or an amplitude, which can be small."""
 
     not_available = "-1.0"
-
-    def write(self, value: float) -> str:
-        decimals = next((each for each in range(self.decimals, self.width - 2) if round(value, each) == value), 0)
-        return Decimal(self.name, self.first, self.last, decimals or self.width - 2).write(value)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from eidc.formats.xb import rows
 from eidc.formats.xb.phase_codes import phase_code
 from eidc.model.events import Arrival, Bulletin, Event, Magnitude, Origin
 from eidc.model.readings import Reading, Section, StationSolution
-from eidc.model.times import rounded
+from eidc.model.times import iso, rounded
 
 VERSIONS = ("XB01", "XB02")
 _SURFACE_WAVES = ("LR", "LQ")
@@ -100,7 +100,9 @@ def _listed(event: Event, label: str, place: int, bulletin: Bulletin, solutions:
         ),
     ]
     others = [_place(other) | _other_magnitudes(other) | {"author": other.author} for other in event.other_origins]
-    comments = (*event.comments, *origin.comments)
+    # J.1 allows one line for each other solution, so a comment that only repeats one is left out.
+    repeats = tuple(f"{other.author}: {iso(other.time)}" for other in event.other_origins)
+    comments = [text for text in (*event.comments, *origin.comments) if not text.startswith(repeats)]
     return ListedEvent(row, errors, region_of(event), notes, others, comments, _report_lines(event, solutions))
 
 

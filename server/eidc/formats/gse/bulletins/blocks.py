@@ -13,7 +13,7 @@ from eidc.formats.gse.bulletins.origins import check_place
 from eidc.formats.gse.phases import Values, arrival_from, magnitudes_from, read_row, untimed_from
 from eidc.model.problems import InputError, Problem
 
-EVENT_LINE = re.compile(r" ?event(?:\s+(?!characteri[sz]ation|screening)(\S+)\s*(.*))?\s*$", re.IGNORECASE)
+EVENT_LINE = re.compile(r"event(?:\s+(?!characteri[sz]ation|screening)(\S+)\s*(.*))?\s*$", re.IGNORECASE)
 ORIGIN_ROW = re.compile(r"\d{2,4}[/-][ \d]?\d[/-]")
 HEADING = re.compile(r"\s*(?:(date)\s+time|(rms)\s+ot_err|(magnitude)\b|(sta)\s+dist)", re.IGNORECASE)
 _COMMENT = re.compile(r" {0,4}\(")
@@ -78,9 +78,15 @@ class BlockReader(ABC):
         self._origin = self._phases_origin = self._phase = None
 
     def _take_heading(self, line: str, number: int) -> None:
-        self._block = line.split()[0].lower()
+        heading = line.split()[0].lower()
+        event = self.events[-1] if self.events else None
+        follows_an_event = self._has_event_lines and event and event.origins and self._block in ("sta", "unknown")
+        self._block = "date" if heading == "rms" else heading
         self._phases_origin = self._phase = None
-        self._comments = self.events[-1].comments if self.events else self.comments
+        self._comments = event.comments if event else self.comments
+        if heading == "date" and follows_an_event:
+            self._open(EventDraft(number))
+            raise InputError(Problem("no event line stands above this heading, so its event has no id", number))
 
     def _take_origin(self, line: str, number: int) -> None:
         if not self._has_event_lines:
@@ -202,11 +208,6 @@ class Gse20Reader(BlockReader):
         else:
             self.events[-1].region = line.strip()
             self._comments = self.events[-1].comments
-
-    def _take_heading(self, line: str, number: int) -> None:
-        super()._take_heading(line, number)
-        if self._block == "rms":
-            self._block = "date"
 
     def _take_errors(self, line: str, number: int) -> None:
         if self._origin:
