@@ -1,0 +1,86 @@
+"""Readings that appear with an event though they do not define it (B.6)."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eidc.model.events import Arrival
+from eidc.seismology import rules
+from eidc.seismology.association.drafts import Draft, add_arrivals
+from eidc.seismology.geometry import Floats
+from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.naming import namings
+from eidc.seismology.search.gathering import ALL_PHASES_S
+
+_LEAST_PLAUSIBLE = 0.01
+"""The modern profile leaves a reading loose, if the chance of such a phase at that station is less."""
+_SECTION_S = 3600.0
+
+
+def attach_by_time(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats, chances: Floats) -> None:
+    """B.6 (i), for one reading a station and phase. `chances` are those of each site to see the event."""
+    source, own = draft.solution.source, draft.solution.picks
+    first, last = np.searchsorted(times_s, source.time_s + np.array([-10, ALL_PHASES_S]))
+    rows = np.setdiff1d(first + np.flatnonzero(free[first:last]), own["onset"])
+    early_s, late_s = rules.association_window_s(frame.profile)
+    picks, misfits, plausibility = namings(frame, source, rows, late_s)
+    fitting = (early_s <= misfits["time_s"]) & (misfits["time_s"] <= late_s)
+    if not frame.profile.appendix_b:
+        chances = chances.copy()
+        chances[own["site"]] = 1.0
+        fitting &= plausibility * chances[picks["site"]] >= _LEAST_PLAUSIBLE
+
+    filled, attached = set(own[["site", "phase"]].tolist()), {}
+    for place, (row, *slot) in zip(
+        np.flatnonzero(fitting), picks[["onset", "site", "phase"]][fitting].tolist(), strict=True
+    ):
+        if row not in attached and tuple(slot) not in filled:
+            attached[row] = place
+            filled.add(tuple(slot))
+    chosen = np.array(list(attached.values()), np.intp)
+    reason = f"Associated, not defining: within {early_s:+g} to {late_s:+g} s (B.6 i), but as likely to be noise"
+    add_arrivals(frame, draft, picks[chosen], misfits[chosen], [reason] * len(chosen))
+
+
+def attach_by_section(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats) -> None:
+    """B.6 (ii): what a station reported as one event stays together."""
+    sections = {
+        (each.reading.station, each.reading.section): each
+        for each in draft.arrivals.values()
+        if each.reading.section is not None
+    }
+    if not sections:
+        return
+    first, last = np.searchsorted(times_s, draft.solution.source.time_s + np.array([-_SECTION_S, _SECTION_S]))
+    for row in (first + np.flatnonzero(free[first:last])).tolist():
+        reading = frame.onsets.readings[row]
+        if row not in draft.arrivals and (fellow := sections.get((reading.station, reading.section))):
+            draft.arrivals[row] = Arrival(
+                reading=reading,
+                phase=reading.phase,
+                distance_deg=fellow.distance_deg,
+                event_azimuth=fellow.event_azimuth,
+                reason="Associated, not defining: it was reported as one event with an associated phase (B.6 ii)",
+            )
+
+
+def with_doubles(frame: Frame, draft: Draft) -> list[Arrival]:
+    """All the draft's arrivals by distance and time, each followed by any further reports of the same onset."""
+    arrivals = []
+    for row, arrival in sorted(draft.arrivals.items(), key=lambda item: (item[1].distance_deg, item[0])):
+        arrivals.append(arrival)
+        for reading in frame.onsets.doubles.get(row, ()):
+            later_s = (reading.time - arrival.reading.time).total_seconds()
+            double = Arrival(
+                reading=reading,
+                phase=arrival.phase,
+                distance_deg=arrival.distance_deg,
+                event_azimuth=arrival.event_azimuth,
+                time_residual_s=None
+                if arrival.time_residual_s is None
+                else round(arrival.time_residual_s + later_s, 4),
+                reason="Associated, not defining: it repeats another reading of the same onset",
+            )
+            arrivals.append(replace(double, flagged=arrival.flagged))
+    return arrivals

@@ -1,0 +1,56 @@
+"""How the hot loops are compiled."""
+
+import zlib
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any
+"""One row of `Records`."""
+Records = np.recarray[Any, np.dtype[Any]]
+"""A table whose columns have names, in Python and in compiled code alike."""
+
+
+def records(count: int, columns: np.dtype[Any]) -> Records:
+    return np.zeros(count, columns).view(np.recarray)
+
+
+def kernel(function: Function) -> Function:
+    """For calling from Python. It is cached on disk, and lets other threads run."""
+    _stamp(function)
+    try:
+        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy", _nrt=True))
+    except RuntimeError:
+        # Neither the package's folder nor the user's cache folder can be written to.
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", _nrt=True))
+
+
+def helper(function: Function) -> Function:
+    """For calling from compiled code only. It cannot allocate, and so spends no time counting references."""
+    return _internal(function, forceinline=False)
+
+
+def inlined(function: Function) -> Function:
+    """A helper for the innermost loops."""
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: Function, *, forceinline: bool) -> Function:
+    _stamp(function)
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    return cast(Function, numba.njit(function, forceinline=forceinline, **options))
+
+
+def _stamp(function: Callable[..., Any]) -> None:
+    """Numba notices a change only in a function's own file, so its name is made to change with all that it uses."""
+    used = [function.__code__.co_code, *(each for each in function.__code__.co_consts if isinstance(each, int | float))]
+    for name in function.__code__.co_names:
+        value = function.__globals__.get(name)
+        if isinstance(value, int | float | tuple | np.ndarray):
+            used.append(np.asarray(value).tolist())
+        else:
+            used.append((name, getattr(value, "__qualname__", ""), getattr(value, "_fields", ())))
+    function.__qualname__ += f"_{zlib.crc32(repr(used).encode()):08x}"

@@ -1,0 +1,60 @@
+"""Rays that run side by side meet the same unknown rock, so a cluster of stations counts for less than its number."""
+
+import numpy as np
+
+from eidc.seismology.compiled import Records, kernel
+from eidc.seismology.geometry import Floats
+
+USUAL_SHARE = 0.25
+"""Of a residual's variance, that it has in common with its close neighbours."""
+_AZIMUTH_SCALE = np.radians(10)
+_DISTANCE_SCALE = 0.2
+"""A share of the distance."""
+_PRIOR_PAIRS = 10.0
+
+
+class Correlation:
+    """How alike each two picks' rays are: one for the same ray, and falling to nought as they part."""
+
+    def __init__(self, picks: Records, misfits: Records) -> None:
+        azimuth = np.radians(misfits["event_azimuth"])
+        self._rays = np.stack(
+            [
+                np.cos(azimuth) / _AZIMUTH_SCALE,
+                np.sin(azimuth) / _AZIMUTH_SCALE,
+                np.log(misfits["distance_deg"] + 0.05) / _DISTANCE_SCALE,
+                picks["phase"] * 100.0,
+            ],
+            axis=1,
+        )
+
+    def of_neighbours(self, values: Floats) -> Floats:
+        """For each pick and column, the sum of the other picks' values, each times its likeness."""
+        sums = np.zeros(values.shape)
+        _sum_neighbours(self._rays, np.ascontiguousarray(values), sums)
+        return sums
+
+    def weights(self, defining: Floats) -> Floats:
+        """What each pick is worth, where a lone one is worth one."""
+        return defining / (1 + USUAL_SHARE * self.of_neighbours(defining[:, None])[:, 0])
+
+    def share(self, residuals: Floats, defining: Floats) -> float:
+        """The common share that these residuals show. They have unit variance, and are nought if not defining."""
+        sums = self.of_neighbours(np.stack([residuals, defining], axis=1))
+        # Likeness averages about a half over the pairs that count, which turns its sum into that of its squares.
+        products, pairs = (residuals * sums[:, 0]).sum(), (defining * sums[:, 1]).sum() / 2
+        return float(np.clip((products + USUAL_SHARE * _PRIOR_PAIRS) / (pairs + _PRIOR_PAIRS), 0.0, 0.9))
+
+
+@kernel
+def _sum_neighbours(rays: Floats, values: Floats, sums: Floats) -> None:
+    for one in range(len(rays)):
+        for other in range(one):
+            apart_squared = 0.0
+            for axis in range(4):
+                apart_squared += (rays[one, axis] - rays[other, axis]) ** 2
+            if apart_squared < 30:
+                likeness = 1 / (1 + apart_squared) ** 2
+                for column in range(values.shape[1]):
+                    sums[one, column] += likeness * values[other, column]
+                    sums[other, column] += likeness * values[one, column]

@@ -1,0 +1,54 @@
+"""An event from loose readings that an analyst believes belong together."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from eidc.model.events import Arrival, Event
+from eidc.model.observations import Observations
+from eidc.model.problems import InputError
+from eidc.model.readings import Reading
+from eidc.seismology.location.explanation import explain
+from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.naming import assigned_names
+from eidc.seismology.location.publishing import arrivals_of, origin_of
+from eidc.seismology.location.relocation import locate
+from eidc.seismology.location.screening import screen
+from eidc.seismology.location.solution import uncertainty_of
+from eidc.seismology.network import StationIndex
+from eidc.seismology.profiles import MODERN, Profile
+from eidc.seismology.reports import reading_order
+from eidc.seismology.search.onsets import distinct_onsets
+from eidc.seismology.search.rounds import best_hypothesis
+
+
+def form_event(readings: Iterable[Reading], observations: Observations, *, profile: Profile = MODERN) -> Event:
+    """Names the phases and locates. Every reading is kept; one that does not fit is not defining.
+
+    The event need not meet the rules: its verdicts say whether it does.
+    """
+    readings = sorted(readings, key=reading_order)
+    alone = replace(observations, readings=readings, intervals=(), outages=(), noise=())
+    index = StationIndex(alone)
+    onsets = distinct_onsets(readings, index)
+    if len(onsets.stations) < 2:
+        raise InputError("it takes short-period readings from at least two known stations to form an event")
+    scene, hypothesis = best_hypothesis(onsets, index, observations.curves, profile)
+    frame = Frame(onsets, scene.earth, profile)
+    solution = hypothesis and screen(
+        frame, frame.picks(hypothesis.picks["onset"], hypothesis.picks["phase"]), hypothesis.source
+    )
+    if not solution:
+        raise InputError("no one source explains these readings")
+
+    origin = origin_of(frame, solution, uncertainty_of(frame, solution), analysis="m")
+    picks, misfits = solution.picks, solution.misfits
+    names = assigned_names(frame, solution.source, picks, misfits)
+    named = {
+        id(each.reading): each
+        for each in arrivals_of(frame, picks, misfits, names, [""] * len(picks), [False] * len(picks))
+    }
+    arrivals = [
+        named.pop(id(each), None) or Arrival(reading=each, phase=explain(origin, each, alone, profile=profile).phase)
+        for each in readings
+    ]
+    return locate(arrivals, observations, start=origin, profile=profile)

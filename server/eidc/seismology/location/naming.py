@@ -1,0 +1,57 @@
+"""The phase that an onset most plausibly is, given a source."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eidc.seismology.compiled import Records
+from eidc.seismology.geometry import Floats
+from eidc.seismology.location.frame import Frame
+from eidc.seismology.phases import LEADING, NUMBERS, PHASES
+from eidc.seismology.search.habits import AFFINITIES, FOLLOWING_ODDS, LEADING_SHARES
+from eidc.seismology.travel_times import load_tables
+from eidc.seismology.travel_times.earth import Source
+from eidc.seismology.travel_times.grid import DEPTH_CELLS, nearest_step
+
+_COMMONNESS = FOLLOWING_ODDS.copy()
+_COMMONNESS[:, :LEADING] = np.maximum(_COMMONNESS[:, :LEADING], LEADING_SHARES)
+_AS_REPORTED = 0.05
+"""However rare a phase, a station that names it has probably seen it."""
+_TABLE_SLACK_S = 15.0
+"""What corrections, and a depth between two in the tables, can add to a residual."""
+_LG_FROM_DEG = 8.0
+
+
+def namings(frame: Frame, source: Source, rows: NDArray[np.intp], within_s: float) -> tuple[Records, Records, Floats]:
+    """Picks of those onsets as every phase that may arrive so near them, with misfits and plausibility, best first.
+
+    Plausibility is how commonly such a phase is read and given that name, whatever its residual.
+    """
+    onsets = frame.onsets.table[rows]
+    steps = nearest_step(frame.misfits(source, frame.picks(rows, 0))["distance_deg"])
+    plausible = _COMMONNESS[steps] * AFFINITIES[onsets["name"]]
+    named = np.flatnonzero(onsets["name"] < len(PHASES))
+    plausible[named, onsets["name"][named]] = np.maximum(plausible[named, onsets["name"][named]], _AS_REPORTED)
+    roughly_s = frame.earth.rays[:, DEPTH_CELLS[int(source.depth_km)], steps, 0].T
+    near = abs(onsets["time_s"][:, None] - source.time_s - roughly_s) < within_s + _TABLE_SLACK_S
+    which, phases = np.nonzero(near & (plausible > 0))
+    picks = frame.picks(rows[which], phases)
+    misfits = frame.misfits(source, picks)
+    deviation_s = picks["time_deviation_s"]
+    likelihood = plausible[which, phases] / deviation_s * (4 + (misfits["time_s"] / deviation_s) ** 2) ** -2.5
+    order = np.argsort(-likelihood, kind="stable")
+    order = order[misfits["exists"][order]]
+    return picks[order], misfits[order], plausible[which, phases][order]
+
+
+def assigned_names(frame: Frame, source: Source, picks: Records, misfits: Records) -> list[str]:
+    """The earliest P or S takes the name of its branch, and the guided S wave is Lg if far or so reported."""
+    names = np.array(PHASES, object)[picks["phase"]]
+    for wave in "PS":
+        if (first := picks["phase"] == NUMBERS[wave]).any():
+            tables = load_tables(frame.profile.earth_model)
+            names[first] = tables.branches(wave, misfits["distance_deg"][first], source.depth_km)
+    for place in np.flatnonzero(names == "Sg"):
+        reported = frame.onsets.readings[picks["onset"][place]].phase or ""
+        if reported.upper() == "LG" or misfits["distance_deg"][place] > _LG_FROM_DEG:
+            names[place] = "Lg"
+    return list(names)

@@ -1,0 +1,131 @@
+"""Locating an event as an analyst has set it up."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from eidc.model.events import Arrival, Event, Origin
+from eidc.model.observations import Observations
+from eidc.model.problems import InputError
+from eidc.seismology import rules
+from eidc.seismology.compiled import Records
+from eidc.seismology.geometry import distance_and_azimuth
+from eidc.seismology.location.flagging import flags_of
+from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.publishing import arrivals_of, origin_of, witnesses_of
+from eidc.seismology.location.screening import reasons, set_switches, switches_of
+from eidc.seismology.location.solution import UNKNOWN_KM, Solution, solve, uncertainty_of
+from eidc.seismology.location.starting import best_start
+from eidc.seismology.network import StationIndex
+from eidc.seismology.phases import DIRECT_P, DIRECT_S, NUMBERS, PHASES, is_long_period
+from eidc.seismology.profiles import MODERN, Profile
+from eidc.seismology.reports import reported_phase
+from eidc.seismology.search.onsets import tabulate
+from eidc.seismology.travel_times.earth import Source, earth_for
+from eidc.seismology.travel_times.grid import DEEPEST_KM
+
+_FIRST_OF_ITS_KIND = np.array([NUMBERS[p[0] if p in DIRECT_P | DIRECT_S else p] for p in PHASES])
+_FEWEST_OBSERVATIONS = 3
+
+
+def locate(
+    arrivals: Iterable[Arrival],
+    observations: Observations,
+    *,
+    start: Origin | None = None,
+    depth_km: float | None = None,
+    profile: Profile = MODERN,
+) -> Event:
+    """The event that the arrivals' phases and defining switches make, with every residual worked out afresh.
+
+    The arrivals keep their order. A switch is turned off only where it cannot hold, and the reason then says so.
+    """
+    if depth_km is not None and not 0 <= depth_km <= DEEPEST_KM:
+        raise InputError(f"a depth of {depth_km:g} km is not between 0 and {DEEPEST_KM:g} km")
+    arrivals, index = list(arrivals), StationIndex(observations)
+    places = [place for place, arrival in enumerate(arrivals) if _can_be_predicted(arrival, index)]
+    timed = [arrivals[place] for place in places]
+    if not any(each.time_defining for each in timed):
+        raise InputError("no arrival has a defining time")
+    onsets = tabulate([each.reading for each in timed], index, observations.readings)
+    frame = Frame(onsets, earth_for(onsets.stations, observations.curves, profile), profile)
+    picks = _picks_of(frame, timed)
+    suggested = frame.source_of(start) if start and start.latitude is not None else None
+    solution = _solved(frame, picks, best_start(frame, picks, depth_km, suggested), depth_km)
+
+    uncertainty = uncertainty_of(frame, solution)
+    if uncertainty.covariance[0, 0] + uncertainty.covariance[1, 1] > 0.8 * UNKNOWN_KM**2:
+        raise InputError("the defining observations do not pin the epicentre down: add a station or an azimuth")
+    origin = origin_of(frame, solution, uncertainty, analysis="m")
+    picks, misfits = solution.picks, solution.misfits
+    names = [each.phase or each.reading.phase or "" for each in timed]
+    flags = flags_of(frame, solution, uncertainty, picks, misfits)
+    fresh = arrivals_of(frame, picks, misfits, names, reasons(frame, picks, misfits), flags)
+    by_place = {place: replace(new, codes=arrivals[place].codes) for place, new in zip(places, fresh, strict=True)}
+    return Event(
+        origin=origin,
+        arrivals=tuple(by_place.get(place) or _carried(each, origin, index) for place, each in enumerate(arrivals)),
+        verdicts=rules.verdicts_on(witnesses_of(frame, picks, fresh), solution.source.depth_km, profile),
+    )
+
+
+def _phase_of(arrival: Arrival) -> str | None:
+    return reported_phase(arrival.phase or arrival.reading.phase)
+
+
+def _can_be_predicted(arrival: Arrival, index: StationIndex) -> bool:
+    reading, name = arrival.reading, arrival.phase or arrival.reading.phase
+    if not index.at(reading.station, reading.time):
+        lack = f"station {reading.station} has no coordinates"
+    elif not name:
+        lack = f"the reading at {reading.station} has no phase name"
+    elif not _phase_of(arrival):
+        lack = f"there are no travel times for {name} at {reading.station}"
+    else:
+        return True
+    if arrival.time_defining:
+        raise InputError(f"{lack}, so it cannot be defining")
+    return False
+
+
+def _picks_of(frame: Frame, arrivals: list[Arrival]) -> Records:
+    picks = frame.picks(np.arange(len(arrivals)), [NUMBERS[_phase_of(each) or ""] for each in arrivals])
+    asked = np.array([(each.time_defining, each.azimuth_defining, each.slowness_defining) for each in arrivals])
+    observed = ~np.isnan(np.stack([picks["time_s"], picks["azimuth"], picks["slowness"]], axis=1))
+    # B.4: without its time, none of a phase's observations is used.
+    set_switches(picks, asked & observed & (asked[:, :1] | (not frame.profile.appendix_b)))
+    return picks
+
+
+def _solved(frame: Frame, picks: Records, source: Source, depth_km: float | None) -> Solution:
+    """Where a regional branch does not reach, the first arrival stands in. Any other such phase stops defining."""
+    while True:
+        switches = switches_of(picks)
+        if switches.sum() < _FEWEST_OBSERVATIONS or not switches[:, 0].any():
+            raise InputError(f"it takes {_FEWEST_OBSERVATIONS} defining observations to locate, not {switches.sum()}")
+        solution = solve(frame, picks, source, depth_km)
+        source, absent = solution.source, ~solution.misfits["exists"]
+        stand_ins = np.where(absent, _FIRST_OF_ITS_KIND[picks["phase"]], picks["phase"])
+        if (stand_ins != picks["phase"]).any():
+            picks["phase"] = stand_ins
+        elif switches[absent].any():
+            set_switches(picks, switches & ~absent[:, None])
+        else:
+            return solution
+
+
+def _carried(arrival: Arrival, origin: Origin, index: StationIndex) -> Arrival:
+    """An arrival that the tables say nothing of. A surface wave's residual is for B.9 to work out."""
+    station = index.at(arrival.reading.station, arrival.reading.time)
+    distance_deg = event_azimuth = None
+    if station and origin.latitude is not None and origin.longitude is not None:
+        distance_deg, event_azimuth = distance_and_azimuth(
+            origin.latitude, origin.longitude, station.latitude, station.longitude
+        )
+    moved = replace(arrival, distance_deg=distance_deg, event_azimuth=event_azimuth)
+    if is_long_period(arrival.phase or arrival.reading.phase):
+        return moved
+    unjudged = Arrival(reading=arrival.reading, phase=arrival.phase, codes=arrival.codes)
+    reason = "Associated, not defining: no travel time can be predicted for it"
+    return replace(unjudged, distance_deg=distance_deg, event_azimuth=event_azimuth, reason=reason)

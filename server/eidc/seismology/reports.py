@@ -1,0 +1,110 @@
+"""What a station's report says of a reading, beyond its numbers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from functools import lru_cache
+
+from eidc.model.readings import Reading
+from eidc.seismology.geometry import KM_PER_DEGREE
+from eidc.seismology.phases import CORE_P, DEPTH_PHASES, DIRECT_P, DIRECT_S, REGIONAL, is_long_period, table_phase
+
+REGIONAL_DEG = 20.0
+"""Where local and regional distances end (C.14)."""
+FIRST_ONSETS = DIRECT_P | CORE_P
+_SHEAR = DIRECT_S | {"Rg"}
+_CRUST_KM_S = (5.57, 3.37)
+"""The speeds of P and S that turn an angle of incidence into a slowness (B.1)."""
+_REGIONAL_REMARKS = frozenset({"LA", "LB", "R", "PQ", "QB", "RB"})
+_TELESEISMIC_REMARKS = frozenset({"TA", "TB", "TC"})
+_REGIONAL_S_MINUS_P = timedelta(seconds=200)
+_SECTION_LENGTH = timedelta(hours=1)
+"""Sections are numbered afresh in each report, so one number far apart in time is two sections."""
+
+
+def reading_order(reading: Reading) -> tuple[object, ...]:
+    """By what was seen, and never by how or when it was sent."""
+    values = (reading.azimuth, reading.slowness, reading.incidence, reading.amplitude_nm, reading.period_s, reading.snr)
+    known = tuple((value is None, value or 0.0) for value in values)
+    stream = reading.network, reading.location, reading.channel, reading.beam
+    rest = reading.onset, reading.first_motion, reading.remarks, reading.section is None, reading.reported_id
+    return reading.time, reading.station, not reading.phase, reading.phase or "", known, stream, rest
+
+
+def sections_of(readings: Sequence[Reading], among: Iterable[Reading]) -> list[list[Reading]]:
+    """For each reading, those that its station reported as one event with it, in time order, itself included."""
+    numbered: dict[tuple[str, int | None], list[Reading]] = {
+        (each.station, each.section): [] for each in readings if each.section is not None
+    }
+    for other in among if numbered else ():
+        if (key := (other.station, other.section)) in numbered:
+            numbered[key].append(other)
+    return [_section(each, numbered.get((each.station, each.section), [])) for each in readings]
+
+
+def _section(reading: Reading, same_number: list[Reading]) -> list[Reading]:
+    others = [each for each in same_number if each is not reading and abs(each.time - reading.time) < _SECTION_LENGTH]
+    return sorted([reading, *(each for each in others if not is_long_period(each.phase))], key=lambda each: each.time)
+
+
+def said_to_be_primary(reading: Reading, section: list[Reading]) -> bool:
+    """The earliest of its section; or, outside any, not named as a later phase."""
+    if reading.section is None:
+        return reported_phase(reading.phase) in (*FIRST_ONSETS, None)
+    return reading.time == section[0].time or (reading.id is not None and reading.id == section[0].id)
+
+
+def said_to_be_regional(section: list[Reading]) -> bool:
+    """By a remark, by a phase name, or by the time from P to S (B.3.2 ii)."""
+    first = section[0]
+    return any(
+        not _REGIONAL_REMARKS.isdisjoint(each.remarks)
+        or table_phase(each.phase) in REGIONAL
+        or (table_phase(each.phase) == "S" and timedelta() < each.time - first.time < _REGIONAL_S_MINUS_P)
+        for each in section
+    )
+
+
+def said_to_be_no_earthquake(reading: Reading) -> bool:
+    """C.14: a sonic boom, an aircraft or the like."""
+    return "NO" in reading.remarks
+
+
+def said_to_be_teleseismic(reading: Reading) -> bool:
+    return not _TELESEISMIC_REMARKS.isdisjoint(reading.remarks)
+
+
+def slowness_of(reading: Reading, *, as_s: bool) -> float:
+    """As reported, or from the angle of incidence; NaN if there is neither."""
+    if reading.slowness is not None and 0 <= reading.slowness < math.inf:
+        return reading.slowness
+    if reading.incidence is not None and 0 <= reading.incidence <= 90:
+        return math.sin(math.radians(reading.incidence)) * KM_PER_DEGREE / _CRUST_KM_S[as_s]
+    return math.nan
+
+
+def azimuth_of(reading: Reading) -> float:
+    """NaN if there is none. Old formats write a missing azimuth as -1."""
+    return reading.azimuth if reading.azimuth is not None and 0 <= reading.azimuth <= 360 else math.nan
+
+
+@lru_cache(maxsize=4096)
+def reported_phase(name: str | None) -> str | None:
+    """The table phase that a station meant. Px and Sx, a P or an S of no known branch, are P and S."""
+    return table_phase(name) or {"PX": "P", "SX": "S"}.get((name or "").upper())
+
+
+def affinity(reported: str | None, phase: str) -> float:
+    """How readily a station gives a phase that name: one if it is the natural name, and nought if it never would."""
+    if reported is None:
+        return 0.3 if phase in FIRST_ONSETS or phase in _SHEAR else 1.0
+    if reported == phase or {reported, phase} <= DIRECT_P or {reported, phase} <= _SHEAR:
+        return 1.0
+    if {reported, phase} <= FIRST_ONSETS:
+        return 1.0 if phase in CORE_P else 0.3
+    if phase in DEPTH_PHASES:
+        # B.3.2 (iii). Otherwise the P waves of an event would pass as depth phases of one just before it.
+        return 0.3 if reported in DEPTH_PHASES or reported in ("PP", "PcP") else 0.0
+    if reported[:-2] == phase[:-2] and len(phase) > 4:
+        return 0.5
+    return 0.04 if reported in DIRECT_P else 0.01
