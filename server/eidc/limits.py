@@ -38,3 +38,11 @@ REPLY_BYTES = 2000 * MEGABYTE
 
 COMMENT_CHARACTERS = 1000
 """An analyst's comment, which has to fit one line of a bulletin."""
+
+FORM_BYTES = 256_000
+"""One form sent to the review desk, or one request typed on its page."""
+PASSWORD_CHARACTERS = 1024
+WRONG_PASSWORDS = 5
+"""For one name from one address, in a quarter of an hour. So are the next two, for each alone."""
+WRONG_PASSWORDS_FROM_ADDRESS = 30
+WRONG_PASSWORDS_AT_NAME = 100
