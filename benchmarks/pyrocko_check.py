@@ -30,7 +30,7 @@ def read_with_pyrocko(path):
         ims.ChannelSection: lambda s: [[each.channel, each.depth, each.sample_rate] for each in s.channels],
         ims.BeamSection: lambda s: [s.group[0].station, s.parameters[0].beam_id, s.parameters[0].slowness],
         ims.OutageSection: lambda s: [[each.station, each.tmin, each.tmax] for each in s.outages],
-        ims.CAL2Section: lambda s: [s.cal2.calibration_factor, *map(stage_values, s.stages)],
+        ims.CAL2Section: lambda s: [s.cal2.calibration_factor * 1e9, *map(stage_values, s.stages)],
     }
 
     def samples(section):

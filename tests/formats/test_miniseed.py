@@ -90,5 +90,6 @@ def test_no_damage_to_a_header_loses_the_record_before_it(damage):
 )
 def test_real_files_give_obspys_samples(obspy_data, name):
     path = obspy_data / "mseed/tests/data" / name
-    segments = miniseed.read(path.read_bytes()).segments
-    assert [each.samples.tolist() for each in segments] == [trace.data.tolist() for trace in obspy.read(path)]
+    contents = miniseed.read(path.read_bytes())
+    assert (miniseed.recognises(path.read_bytes()), contents.problems) == (True, ())
+    assert [each.samples.tolist() for each in contents.segments] == [trace.data.tolist() for trace in obspy.read(path)]

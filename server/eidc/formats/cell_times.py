@@ -50,9 +50,10 @@ def _iso_time(text: str) -> datetime | None:
     if text[4:5] != "-" or text[13:14] != ":":
         return None
     try:
-        return as_utc(datetime.fromisoformat(text))
+        moment = datetime.fromisoformat(text)
     except ValueError:
         return None
+    return moment if moment.tzinfo is UTC else as_utc(moment)
 
 
 def _other_time(text: str, day_first: bool | None, needs_clock: bool) -> datetime:

@@ -19,6 +19,8 @@ from eidc.model.segments import Segment
 from eidc.model.stations import DEFAULT_NETWORK, StreamId
 
 _RECORD_START = re.compile(rb"[\d \0]{6}[DRQM][ \0][ -~\0]{12}(?:[\x07\x08].[\0\1].|.[\x07\x08].[\0\1])", re.DOTALL)
+_VOLUME_START = re.compile(rb"\d{6}V 0\d\d")
+"""Full SEED, whose control headers stand before the same records."""
 _VERSION_3 = b"MS\x03"
 _FIXED_HEADER_BYTES = 48
 _HEAD_BYTES = 8192
@@ -40,7 +42,7 @@ class _Record(NamedTuple):
 def recognises(data: bytes) -> bool:
     """A damaged first record does not hide the rest."""
     starts = (match.start() for match in _RECORD_START.finditer(data[:_HEAD_BYTES]))
-    return data.startswith(_VERSION_3) or any(start % 128 == 0 for start in starts)
+    return data.startswith(_VERSION_3) or bool(_VOLUME_START.match(data)) or any(start % 128 == 0 for start in starts)
 
 
 def read(data: bytes) -> Contents:
@@ -97,7 +99,7 @@ def _sound_records(data: bytes) -> tuple[list[_Record], list[tuple[int, str]]]:
         except ValueError as cause:
             following = match.start() if (match := _RECORD_START.search(data, start + 1)) else len(data)
             # Blank records are legal filling.
-            if data[start:following].strip(b" \0\r\n0123456789"):
+            if data[start:following].strip(b" \0\r\n0123456789") and not _VOLUME_START.match(data, start):
                 faults.append((start, str(cause)))
             start = following
     return records, faults

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property, partial
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from eidc import limits
@@ -56,8 +57,9 @@ class Sheet:
             message = f"the table has no {' or '.join(lacking)} column; it needs {', '.join(names)}"
             raise InputError(Problem(message, self.header_line, text=self.delimiter.join(self.header)))
         for name in names:
-            for index, cell in enumerate(self._cells(name)):
-                if not cell or (name != "station" and cell.lower() in _MISSING):
+            cells, missing = self._cells(name), {""} if name == "station" else _MISSING
+            for index, cell in enumerate(() if missing.isdisjoint(map(str.lower, cells)) else cells):
+                if cell.lower() in missing:
                     self.refuse(index, name, f"this row has no {name}")
 
     def join_time_columns(self) -> None:
@@ -81,7 +83,7 @@ class Sheet:
         """A station cell may hold NET.STA.LOC.CHA, or the first of them; columns of their own outrank it."""
         codes = list(zip(*map(self.texts, ("network", "station", "location", "channel")), strict=True))
         streams = {each: _stream(*each) for each in set(codes)}
-        for index, each in enumerate(codes):
+        for index, each in enumerate(() if all(streams.values()) else codes):
             if streams[each] is None:
                 self.refuse(index, "station", f"{'.'.join(filter(None, each))[:40]!r} is not a station's code")
         return [streams[each] for each in codes]
@@ -133,13 +135,14 @@ class Sheet:
         for index, cell in enumerate(cells if causes else ()):
             if cell in causes:
                 self.refuse(index, name, causes[cell])
-        return [values[cell] for cell in cells]
+        return list(map(values.__getitem__, cells))
 
     def refuse(self, index: int, name: str, message: str) -> None:
         self._faults.setdefault(index, (self.columns[name].position, message))
 
     def good_rows(self, *columns: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-        return (row for index, row in enumerate(zip(*columns, strict=True)) if index not in self._faults)
+        rows = zip(*columns, strict=True)
+        return (row for index, row in enumerate(rows) if index not in self._faults) if self._faults else rows
 
     def problems(self) -> tuple[Problem, ...]:
         """InputError if no row is left."""
@@ -163,7 +166,7 @@ class Sheet:
             return []
         position = self.columns[name].position
         if position not in self._cells_at:
-            self._cells_at[position] = [row[position].strip() for row in self.rows]
+            self._cells_at[position] = list(map(str.strip, map(itemgetter(position), self.rows)))
         return self._cells_at[position]
 
     @cached_property

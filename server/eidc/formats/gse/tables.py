@@ -85,7 +85,8 @@ def _by_words(row: Row, text: str, needed: Collection[str]) -> dict[str, Any] | 
         for cost, value, following in _takings(field, words, word, last=position == len(row.fields) - 1):
             later_cost, later = best(following, position + 1)
             options.append((cost + later_cost, {field.name: value, **later}))
-        return min(reversed(options), key=lambda option: option[0])
+        options.sort(key=lambda option: -option[0])
+        return options[-1]
 
     cost, values = best(0, 0)
     return None if math.isinf(cost) else {field.name: field.blank() for field in row.fields} | values
