@@ -16,7 +16,9 @@ SEGMENT_SAMPLES = 50_000_000
 PROBLEMS_LISTED = 200
 """Problems named for one message; the rest are counted."""
 PROBLEMS_READ = 5000
-"""A report with more problems than this is not read to its end."""
+"""A message with more problems than this is not read to its end."""
+REPORT_BYTES = 5 * MEGABYTE
+"""One Level I report; all 66,000 readings of GSETT-2 would fit."""
 MESSAGES_IN_INPUT = 10_000
 """Messages in one mail or file, and parts in one mail or archive."""
 HEADER_BYTES = 256_000

@@ -39,6 +39,17 @@ def test_problems_past_the_limit_are_counted():
     assert (len(problems), problems[-1].message) == (limits.PROBLEMS_LISTED + 1, "50 more problems are not listed")
 
 
+@pytest.mark.parametrize("text", [HEADING + "ABC EP0100\n" * 9 + "STOP", "DATA_TYPE X\n" * 9], ids=["report", "data"])
+def test_reading_ends_after_too_many_problems(monkeypatch, text):
+    monkeypatch.setattr(limits, "PROBLEMS_READ", 3)
+    assert ["not read" in each.message for each in read_one(text).contents.problems] == [False, False, False, True]
+
+
+def test_a_report_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "REPORT_BYTES", 100)
+    assert "a report has at most" in read_one(REPORT).contents.problems[0].message
+
+
 def test_messages_past_the_limit_are_named(monkeypatch):
     monkeypatch.setattr(limits, "MESSAGES_IN_INPUT", 3)
     *requests, excess = read_all(REQUEST * 9)

@@ -52,12 +52,12 @@ class Passage:
         return last.problem(SlipError(message, len(last.text), len(last.text), "end it with a line that says STOP"))
 
     def lines(self) -> Iterator["Passage"]:
-        """Its lines, where a backslash at the end of one glues the next to it."""
+        """Its lines that are not empty, where a backslash at the end of one glues the next to it."""
         held: list[str] = []
         for number, line in enumerate(self.text.split("\n"), self.first_line):
             if line.endswith("\\"):
                 held.append(line[:-1])
-            else:
+            elif line or held:
                 yield Passage("".join([*held, line]), number - len(held))
                 held.clear()
         if held:

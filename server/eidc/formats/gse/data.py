@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
+from eidc import limits
 from eidc.formats.grammars import named
 from eidc.formats.gse import inventory
 from eidc.formats.gse.arrivals import read_arrivals
@@ -16,7 +17,7 @@ from eidc.formats.gse.section import DataSection
 from eidc.formats.gse.waveforms import read_waveforms
 from eidc.formats.passage import Passage, SlipError, suggestion
 from eidc.model.messages import Contents, Envelope
-from eidc.model.problems import InputError
+from eidc.model.problems import InputError, Problem
 
 _READERS: dict[str, Callable[[DataSection], Contents]] = {
     "WAVEFORM": read_waveforms,
@@ -45,11 +46,15 @@ def start_of_data(text: str) -> int:
 def read_sections(passage: Passage, envelope: Envelope) -> Iterator[Contents]:
     """`passage` runs from the first section's first line up to STOP."""
     text, first_line = _TIME_STAMP.sub("\n", passage.text), passage.first_line
-    starts = [0, *(match.start() + 1 for match in _NEXT_SECTION.finditer(text)), len(text)]
+    starts = chain([0], (match.start() + 1 for match in _NEXT_SECTION.finditer(text)), [len(text)])
+    faulty = 0
     for start, end in pairwise(starts if text else ()):
+        if faulty >= limits.PROBLEMS_READ:
+            yield Contents(problems=(Problem("the rest is not read: too many sections have problems", first_line, 1),))
+            return
         lines = text[start:end].removesuffix("\n").split("\n")
-        yield _read_section(lines, first_line, envelope)
-        first_line += len(lines)
+        yield (contents := _read_section(lines, first_line, envelope))
+        first_line, faulty = first_line + len(lines), faulty + bool(contents.problems)
 
 
 def _read_section(lines: list[str], first_line: int, envelope: Envelope) -> Contents:

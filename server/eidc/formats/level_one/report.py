@@ -15,7 +15,7 @@ from eidc.formats.level_one.scanner import GRAMMAR, Mark, Piece
 from eidc.formats.level_one.section import SectionDraft
 from eidc.formats.passage import Passage, SlipError, quoted
 from eidc.model.messages import Contents, Message, MessageKind
-from eidc.model.problems import Problem
+from eidc.model.problems import InputError, Problem
 from eidc.model.readings import ReportHeading
 from eidc.model.stations import Interval, Outage
 
@@ -27,6 +27,9 @@ _SPAN_FORMS = "write BEG SEP22 180000 END SEP23 180000, or OUT SEP02 191530 TO S
 
 def read_report(report: Passage, received: datetime) -> Message:
     """`report` runs from its heading to its STOP."""
+    if len(report.text) > limits.REPORT_BYTES:
+        excess = f"a report has at most {limits.REPORT_BYTES // limits.MEGABYTE} MB"
+        raise InputError(Problem(excess, report.first_line, 1, hint="send it as several reports"))
     opening, stop = _HEADING.match(report.text), _STOP.search(report.text)
     start = opening.end() if opening else 0
     pieces = list(scanner.pieces(report.text, start, max(start, stop.start()) if stop else len(report.text)))

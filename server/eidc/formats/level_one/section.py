@@ -45,6 +45,7 @@ class SectionDraft:
         self._remarks: list[str] = []
         self._measurements: list[Measurement] = []
         self._solution: dict[str, Any] = {}
+        self._magnitudes: list[tuple[str, float]] = []
         self._origin_clock: Clock | None = None
         self._first_values: Node | None = None
         """The first group that is no remark."""
@@ -206,7 +207,7 @@ class SectionDraft:
     def _take_magnitude(self, group: Node) -> None:
         name, number = tokens(group)
         magnitude = _MAGNITUDE_TYPES.get(name.upper(), name.upper()), read_value(name, number)
-        self._solution["magnitudes"] = (*self._solution.get("magnitudes", ()), magnitude)
+        self._magnitudes.append(magnitude)
 
     def _take_remark(self, group: Node) -> None:
         text, directions = read_remark(tokens(group)[0], with_directions=bool(self._onsets))
@@ -227,6 +228,6 @@ class SectionDraft:
             time = clock.before(self.first)
         elif clock and clock.has_hour and self._day:
             time = clock.on(self._day)
-        if not (self._solution or time):
+        if not (self._solution or self._magnitudes or time):
             return None
-        return StationSolution(time=time, **self._solution)
+        return StationSolution(time=time, magnitudes=tuple(self._magnitudes), **self._solution)
