@@ -49,7 +49,8 @@ def detect_in_files(
 
 def _spool_file(path: Path, spool: Spool, listed: Contents, warn: Warn) -> set[str]:
     """Gives the codes of its stations, whether or not they have a channel of use."""
-    codes, problems = set(), []
+    codes: set[str] = set()
+    problems: list[Problem] = []
     for part in read_in_parts(path):
         problems += part.problems
         for segment in part.segments:

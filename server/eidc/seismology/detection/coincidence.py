@@ -58,13 +58,9 @@ class Matcher:
         rival = self._climb(strongest, triggers)
         return rival if rival.score > _FAR_BETTER * earliest.score else earliest
 
-    def local(self, found: Coincidence, triggers: Sequence[Trigger]) -> Coincidence | None:
-        """A source in or near the network, if it explains clearly more stations than the distant one."""
-        needed = len(found.triggers) + 2
-        if len({each.station for each in triggers}) < needed:
-            return None
-        rival = self._through_members(found, triggers, self._local_delays_s)
-        return rival if len(rival.triggers) >= needed else None
+    def local(self, found: Coincidence, triggers: Sequence[Trigger]) -> Coincidence:
+        """The best account of the same triggers by a source in or near the network."""
+        return self._through_members(found, triggers, self._local_delays_s)
 
     def _climb(self, anchor: Trigger, triggers: Sequence[Trigger]) -> Coincidence:
         """A false trigger makes a poor anchor, but leads to true ones that make better."""

@@ -9,11 +9,12 @@ from eidc.seismology.geometry import Floats
 
 RATE_HZ = 40.0
 """All traces are brought to this rate."""
-HALF_S = 15.0
+HALF_S = 30.0
 """Each reaches this far to either side of its expected onset."""
 LEAST_CORRELATION = 0.5
 _REVERSAL_MARGIN = 0.08
 """A narrow-band wave upside down looks much like itself half a cycle later, so a reversal must be clearly better."""
+_SKIPPED_CYCLE_MARGIN = 0.12
 _STANDARDS = 3
 _ROUNDS = 2
 
@@ -55,14 +56,16 @@ class Correlator:
         ]
         alignment = max(trials, key=lambda trial: float(trial.correlations.sum()))
         for _ in range(_ROUNDS):
-            alignment = self._peaks(self._against_sum(_upright(alignment), alignment.correlations > LEAST_CORRELATION))
+            trusted = alignment.correlations >= min(LEAST_CORRELATION, np.median(alignment.correlations))
+            # A share of its own window keeps a pair of traces from swapping places in each round.
+            alignment = self._peaks(self._against_sum(_upright(alignment), trusted, own_share=1 / trusted.sum()))
         return alignment
 
     def realign(self, alignment: Alignment, trusted: Mask, expected_s: Floats, reach_s: float) -> Alignment:
         """Prefer a peak near the expected lag if it is almost the best one, which mends a skipped cycle."""
         curves = self._against_sum(alignment, trusted)
         free, near = self._peaks(curves), self._peaks(curves, np.abs(self._lags_s - expected_s[:, None]) <= reach_s)
-        take = near.correlations >= free.correlations - 2 * _REVERSAL_MARGIN
+        take = near.correlations >= free.correlations - _SKIPPED_CYCLE_MARGIN
         return Alignment(
             np.where(take, near.lags_s, free.lags_s),
             np.where(take, near.signs, free.signs),
@@ -75,10 +78,9 @@ class Correlator:
         windows = self._traces[rows[:, None], shifts[:, None] + np.arange(self._width)]
         return np.asarray(windows * (alignment.signs / self._norms[rows, shifts])[:, None])
 
-    def _against_sum(self, alignment: Alignment, trusted: Mask) -> Floats:
+    def _against_sum(self, alignment: Alignment, trusted: Mask, own_share: float = 0.0) -> Floats:
         windows = self._windows(alignment) * (trusted * alignment.correlations)[:, None]
-        # A little of its own window keeps a pair of traces from swapping places in each round.
-        return self._curves(windows.sum(axis=0) - windows * (1 - 1 / max(trusted.sum(), 1)))
+        return self._curves(windows.sum(axis=0) - windows * (1 - own_share))
 
     def _curves(self, templates: Floats) -> Floats:
         products = [np.correlate(trace, template) for trace, template in zip(self._traces, templates, strict=True)]

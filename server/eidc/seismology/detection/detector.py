@@ -12,9 +12,10 @@ from eidc.model.progress import Progress, no_progress
 from eidc.model.readings import Noise
 from eidc.model.stations import Station
 from eidc.seismology.detection.amplitudes import NOISE_S, minute_of_noise
-from eidc.seismology.detection.analysis import analyse
 from eidc.seismology.detection.coincidence import Coincidence, Matcher
+from eidc.seismology.detection.describing import describe
 from eidc.seismology.detection.later_phases import MEMORY_S, follows_from
+from eidc.seismology.detection.measuring import Measured, measure
 from eidc.seismology.detection.records import Source, read_records
 from eidc.seismology.detection.repair import Record, repaired
 from eidc.seismology.detection.sensitivity import FEWEST_STATIONS, Sensitivities, minimum_stations
@@ -26,6 +27,8 @@ from eidc.seismology.travel_times import Tables
 _LOOK_AHEAD_S = 10.0
 _SUPPORT_S = 10.0
 """A category B trigger is forgotten unless another station triggers this close to it."""
+_ALIKE, _MUCH_ALIKE = 0.7, 0.85
+"""Unrelated waveforms often reach SNAC's correlation of a half, but seldom these."""
 _SETTLING_S = 30.0
 """Triggers this soon after a signal belong to it."""
 
@@ -95,18 +98,28 @@ class _Watch:
         if found is None:
             self._false_triggers[self._pending.pop(0).station] += 1
             return None
-        if local := self._matcher.local(found, nearby):
-            self._forget(local, _SETTLING_S)
+        measured = measure(found, self._source, self._layout, self._matcher.tolerance_s)
+        if measured is None or not self._is_convincing(measured, found, nearby):
+            self._forget(found, 0)
             return None
-        # As in SNAC, correlation may lose a station that triggered.
-        needed = max(FEWEST_STATIONS, minimum_stations(len(self._on_line(found.times_s))) - 1)
-        detection = analyse(found, self._source, self._layout, needed, self._matcher.tolerance_s)
-        self._forget(found, _SETTLING_S if detection else 0)
-        if detection is None or any(follows_from(detection, earlier) for earlier in self._recent):
+        self._forget(found, _SETTLING_S)
+        detection = describe(measured, self._layout)
+        if any(follows_from(detection, earlier) for earlier in self._recent):
             return None
         self._recent = [each for each in self._recent if (detection.time - each.time).total_seconds() < MEMORY_S]
         self._recent.append(detection)
         return detection
+
+    def _is_convincing(self, measured: Measured, found: Coincidence, nearby: list[Trigger]) -> bool:
+        """Enough stations must agree, and a source close by must not explain the triggers as well."""
+        used, alike = measured.stations_used, measured.timing.correlation >= _ALIKE
+        # Like SNAC, it lets correlation lose a station that triggered.
+        if used < minimum_stations(len(self._on_line(found.times_s))) - alike:
+            return False
+        if used == len(self._codes) and alike:
+            return True
+        lead = used - len(self._matcher.local(found, nearby).triggers)
+        return lead > 0 or (lead == 0 and alike) or (lead == -1 and measured.timing.correlation >= _MUCH_ALIKE)
 
     def _coincidence(self, first: Trigger, nearby: list[Trigger]) -> Coincidence | None:
         in_window = {each.station for each in nearby if each.time_s <= first.time_s + self._matcher.window_s}

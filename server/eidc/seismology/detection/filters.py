@@ -49,7 +49,7 @@ def _design(band: Passband, sample_rate: float) -> Floats:
 @njit(cache=True, fastmath={"contract"})
 def _filtered(samples: Floats, sections: Floats) -> Floats:
     """From rest at the first sample's level. Two sections at a time fit in registers, which SciPy's loop does not."""
-    output = samples - samples[0]
+    output: Floats = samples - samples[0]
     for pair in range(0, len(sections), 2):
         b0, b1, b2, _, a1, a2 = sections[pair]
         d0, d1, d2, _, c1, c2 = sections[pair + 1]

@@ -1,6 +1,7 @@
 """Tells a new event from the coda and later phases of one that is already detected."""
 
 import math
+from statistics import mean
 
 from eidc.model.detections import Detection
 
@@ -10,6 +11,7 @@ _OVERLAP_S = 30.0
 _CODA_S = 5 * 60
 """Holds pP, sP, PcP and PP of any depth."""
 _NEW_EVENT_RATIO = 10.0
+_NEARLY_ALL = 0.75
 _SAME_BEARING_DEG = 12.0
 _SAME_SLOWNESS = 0.4
 _CORE_SLOWNESS = 4.6
@@ -25,7 +27,8 @@ def follows_from(later: Detection, first: Detection) -> bool:
     turn = abs((other.back_azimuth - one.back_azimuth + 180) % 360 - 180)
     leeway = _SAME_BEARING_DEG + 2 * math.hypot(one.back_azimuth_error, other.back_azimuth_error)
     if delay_s <= _CODA_S:
-        return turn <= leeway
+        # A coda triggers stations at random, so a new wave in it must show at nearly all of them.
+        return turn <= leeway or mean(not onset.dropped for onset in later.onsets) < _NEARLY_ALL
     # An aftershock repeats the first slowness. S, ScP or SKS does not, and PKKP comes round the other way.
     other_ray = abs(other.slowness - one.slowness) > _SAME_SLOWNESS + math.hypot(
         one.slowness_error, other.slowness_error

@@ -16,7 +16,7 @@ from eidc.seismology.geometry import Floats
 SEGMENT_S = (-30.0, 90.0)
 _MAXIMUM_WITHIN_S = 6.0
 _FIRST_MOTION_S = (-0.2, 0.8)
-_CLEAR_OF_NOISE = 5.0
+_CLEAR_OF_NOISE = 4.0
 
 
 def level_one_reading(trace: Trace, lag_s: float) -> Reading:
@@ -58,13 +58,10 @@ def appendix_a_segment(trace: Trace, onset_s: float) -> Segment:
 def _first_motion(samples: Floats, trace: Trace) -> str:
     """C.2: left out unless the first swing stands well clear of the noise."""
     start = samples[index_of(_FIRST_MOTION_S[0]) : index_of(_FIRST_MOTION_S[1])]
-    noise = trace.noise_rms(SHORT_PERIOD)
-    moved = np.flatnonzero(np.abs(start) > _CLEAR_OF_NOISE * noise)
-    if not len(moved):
-        return ""
-    motion = start[moved[0]]
-    if (start[: moved[0]] * np.sign(motion)).min(initial=0) < -_CLEAR_OF_NOISE / 2 * noise:
+    moved = start[np.abs(start) > _CLEAR_OF_NOISE * trace.noise_rms(SHORT_PERIOD)]
+    # In a weak signal, the first swing to be seen may well be the second.
+    if not len(moved) or trace.snr(SHORT_PERIOD) < 2 * _CLEAR_OF_NOISE:
         return ""
     segment = trace.run.segment
     points_down = bool(segment.sensor and (segment.sensor.dip or 0) > 0) != ((segment.nm_per_count or 0) < 0)
-    return "C" if (motion > 0) != points_down else "D"
+    return "C" if (moved[0] > 0) != points_down else "D"

@@ -81,5 +81,5 @@ def _best(channels: list[list[Segment]]) -> list[Segment]:
 
 def _rank(stream: StreamId) -> tuple[bool, int, StreamId]:
     """Seismometers come before accelerometers, and modest sample rates before high ones."""
-    band, instrument = stream.channel.upper().ljust(2)[:2]
-    return instrument not in _SEISMOMETERS, (_BAND_RANKS + band).index(band), stream
+    code = stream.channel.upper().ljust(2)
+    return code[1] not in _SEISMOMETERS, (_BAND_RANKS + code[0]).index(code[0]), stream

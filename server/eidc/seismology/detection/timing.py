@@ -1,7 +1,10 @@
 """From the traces of a coincidence to their onsets and the wavefront that fits them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,63 +15,93 @@ from eidc.seismology.detection.traces import Trace
 from eidc.seismology.detection.wavefronts import Layout
 from eidc.seismology.geometry import Floats
 
-_STAGES = ((WIDE, (-2.5, 4.5)), (SHORT_PERIOD, (-2.5, 4.5)), (DETECTION, (-2.0, 5.0)), (SHORT_PERIOD, (-1.5, 2.0)))
-"""Bands and windows, tried in turn as SNAC tries its three."""
+
+class _Stage(NamedTuple):
+    band: Passband
+    window_s: tuple[float, float]
+    reaches: float = 1.0
+    """How far the window slides, in tolerances of a trigger."""
+
+    @property
+    def length_s(self) -> float:
+        return self.window_s[1] - self.window_s[0]
+
+
+_STAGES = (
+    _Stage(WIDE, (-2.5, 4.5)),
+    _Stage(SHORT_PERIOD, (-2.5, 4.5)),
+    _Stage(DETECTION, (-2.0, 5.0)),
+    # A great earthquake grows slowly, and triggers a noisy station many seconds after a quiet one.
+    _Stage(WIDE, (-3.0, 15.0), 3.5),
+    _Stage(SHORT_PERIOD, (-3.0, 15.0), 3.5),
+    _Stage(SHORT_PERIOD, (-1.5, 2.0)),
+)
+"""Tried in turn, as SNAC tries its three, until one leaves no doubt."""
+_LONGEST_REACH_S = 12.0
 _CLEAR_SNR, _LEAST_SNR = 4.0, 1.4
-_GOOD_CORRELATION = 0.8
-_PICKING_S = (-10.0, 3.0)
+_BEYOND_DOUBT, _HIGHEST_CORRELATION = 0.85, 0.99
+_PICKING_S = (-12.0, 3.0)
 
 
 @dataclass(frozen=True, slots=True)
 class Timing:
     """Its arrays run parallel to the traces."""
 
-    band: Passband
+    stage: _Stage
     alignment: Alignment
     correlated: Mask
     fit: Fit
 
     @property
+    def correlation(self) -> float:
+        """The median, marked down in a window so short that a high one is easily had by chance."""
+        middle = min(median(self.alignment.correlations[self.fit.used].tolist()), _HIGHEST_CORRELATION)
+        return math.tanh(math.atanh(middle) * math.sqrt(min(self.stage.length_s / _STAGES[0].length_s, 1)))
+
+    @property
     def merit(self) -> float:
-        return float(self.alignment.correlations[self.fit.used].sum())
+        """How unlikely its correlations are by chance: Fisher's z, which counts for more in a longer window."""
+        scores = np.arctanh(self.alignment.correlations[self.fit.used].clip(max=_HIGHEST_CORRELATION))
+        return float(scores.sum() * math.sqrt(self.stage.length_s))
+
+    @property
+    def beyond_doubt(self) -> bool:
+        return bool(self.fit.used.mean() >= _BEYOND_DOUBT and self.correlation >= _BEYOND_DOUBT)
 
 
-def time_onsets(traces: Sequence[Trace], layout: Layout, reach_s: float) -> Timing | None:
+def time_onsets(traces: Sequence[Trace], layout: Layout, tolerance_s: float) -> Timing | None:
     """The lags that it gives lead from the expected times to the onsets themselves."""
     best = None
-    for band, window_s in _STAGES:
+    for stage in _STAGES:
         # Microseisms correlate too, so a wider band is of use only where the signal rules it.
-        if band != DETECTION and _median_snr(traces, band) < _CLEAR_SNR:
+        if stage.band != DETECTION and _median_snr(traces, stage.band) < _CLEAR_SNR:
             continue
-        timing = _try_stage(traces, layout, band, window_s, reach_s)
-        if timing and (best is None or timing.merit > best.merit + 1 - LEAST_CORRELATION):
+        timing = _try_stage(traces, layout, stage, tolerance_s)
+        if timing and (best is None or timing.merit > best.merit):
             best = timing
-        if best and best.merit >= _GOOD_CORRELATION * len(traces):
+        if best and best.beyond_doubt:
             break
     return best and _from_onset(best, traces)
 
 
 def _median_snr(traces: Sequence[Trace], band: Passband) -> float:
-    return float(np.median([trace.snr(band) for trace in traces]))
+    return median(trace.snr(band) for trace in traces)
 
 
-def _try_stage(
-    traces: Sequence[Trace], layout: Layout, band: Passband, window_s: tuple[float, float], reach_s: float
-) -> Timing | None:
+def _try_stage(traces: Sequence[Trace], layout: Layout, stage: _Stage, tolerance_s: float) -> Timing | None:
     stations, expected_s = np.array([each.station for each in traces]), np.array([each.expected_s for each in traces])
-    snrs = np.array([trace.snr(band) for trace in traces])
+    snrs = np.array([trace.snr(stage.band) for trace in traces])
 
     def fitted(alignment: Alignment) -> Timing | None:
         correlated = (alignment.correlations >= LEAST_CORRELATION) & (snrs >= _LEAST_SNR)
         fit = fit_wavefront(layout, stations, expected_s + alignment.lags_s, correlated)
-        return fit and Timing(band, alignment, correlated, fit)
+        return Timing(stage, alignment, correlated, fit) if fit else None
 
-    correlator = Correlator(np.array([trace.resampled(band) for trace in traces]), window_s, reach_s)
+    reach_s = min(stage.reaches * tolerance_s, _LONGEST_REACH_S)
+    correlator = Correlator(np.array([trace.resampled(stage.band) for trace in traces]), stage.window_s, reach_s)
     first = fitted(correlator.align(np.argsort(-snrs)))
     if first is None:
         return None
-    if first.fit.used.all() and first.merit >= _GOOD_CORRELATION * len(traces) and snrs.min() >= _CLEAR_SNR:
-        return first
     on_front_s = first.alignment.lags_s - first.fit.residuals_s
     return fitted(correlator.realign(first.alignment, first.fit.used, on_front_s, layout.largest_residual_s))
 
@@ -79,7 +112,7 @@ def _from_onset(timing: Timing, traces: Sequence[Trace]) -> Timing:
     band = SHORT_PERIOD if _median_snr(traces, SHORT_PERIOD) > _median_snr(traces, DETECTION) / 2 else DETECTION
     beam = sum(
         signs[index] * traces[index].resampled(band, lags_s[index]) / max(traces[index].signal_rms(band), 1e-300)
-        for index in np.flatnonzero(timing.fit.used)
+        for index in np.flatnonzero(timing.fit.used).tolist()
     )
     recorded_s = np.median([trace.run.start_s - trace.expected_s for trace in traces])
     start_s = max(_PICKING_S[0], float(recorded_s) + 1)

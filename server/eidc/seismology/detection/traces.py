@@ -13,6 +13,7 @@ from eidc.seismology.geometry import Floats
 LEAD_IN_S = 45.0
 _NEEDED_S = (-4.5, 4.0)
 _CLIPS_WITHIN_S = 8.0
+_EMERGENT_S = 12.0
 _NOISE_ENDS_S, _SIGNAL_S, _RINGING_S = -3.0, (-0.5, 3.5), 1.0
 _TIMES_S = np.arange(index_of(HALF_S) + 1) / RATE_HZ - HALF_S
 
@@ -37,7 +38,7 @@ class Trace:
         for run in record.runs:
             if run.start_s <= expected_s + _NEEDED_S[0] and expected_s + _NEEDED_S[1] <= run.end_s:
                 clipped = any(abs(time_s - expected_s) < _CLIPS_WITHIN_S for time_s in record.clips_s)
-                return cls(station, expected_s, run.cut(expected_s - LEAD_IN_S, expected_s + 1.5 * HALF_S), clipped)
+                return cls(station, expected_s, run.cut(expected_s - LEAD_IN_S, expected_s + HALF_S + 5), clipped)
         return None
 
     def resampled(self, band: Passband, lag_s: float = 0.0) -> Floats:
@@ -65,6 +66,7 @@ class Trace:
         if band not in self._bands:
             run = Run(self.run.start_s, band.filtered(self.run.samples, self.run.rate), self.run.segment)
             signal = run.cut(self.expected_s + _SIGNAL_S[0], self.expected_s + _SIGNAL_S[1])
+            emergent = run.cut(self.expected_s, self.expected_s + _EMERGENT_S)
             noise = run.cut(run.start_s + _RINGING_S, self.expected_s + _NOISE_ENDS_S)
-            self._bands[band] = _Filtered(run.samples, signal.rms, noise.rms)
+            self._bands[band] = _Filtered(run.samples, max(signal.rms, emergent.rms), noise.rms)
         return self._bands[band]

@@ -32,10 +32,10 @@ class SlownessCurve:
         # It must fall strictly to have an inverse.
         self._slownesses = np.minimum.accumulate(np.gradient(self._times_s)) - 1e-5 * self._distances_deg
 
-    def distance_deg(self, slowness: ArrayLike) -> Any:
+    def distance_deg(self, slowness: float | Floats) -> Any:
         return np.interp(slowness, self._slownesses[::-1], self._distances_deg[::-1])
 
-    def slowness(self, distance_deg: ArrayLike) -> Any:
+    def slowness(self, distance_deg: float | Floats) -> Any:
         return np.interp(distance_deg, self._distances_deg, self._slownesses)
 
     def time_s(self, distance_deg: float) -> float:

@@ -1,7 +1,6 @@
-"""Turns a coincidence of triggers into a detection, or rejects it."""
+"""A measured wave as a detection: its readings, segments and solution."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,38 +11,30 @@ from eidc.model.observations import Observations
 from eidc.model.readings import Noise, Reading
 from eidc.model.segments import Segment
 from eidc.seismology.detection.amplitudes import noise_level
-from eidc.seismology.detection.coincidence import Coincidence
 from eidc.seismology.detection.correlation import HALF_S, RATE_HZ
 from eidc.seismology.detection.epicentre import locate
 from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD
-from eidc.seismology.detection.parameters import SEGMENT_S, appendix_a_segment, level_one_reading
-from eidc.seismology.detection.records import Source, moment, read_records
-from eidc.seismology.detection.repair import repaired
-from eidc.seismology.detection.sensitivity import FEWEST_STATIONS
-from eidc.seismology.detection.timing import Timing, time_onsets
-from eidc.seismology.detection.traces import LEAD_IN_S, Trace
-from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
+from eidc.seismology.detection.measuring import Measured
+from eidc.seismology.detection.parameters import appendix_a_segment, level_one_reading
+from eidc.seismology.detection.records import moment
+from eidc.seismology.detection.timing import Timing
+from eidc.seismology.detection.traces import Trace
+from eidc.seismology.detection.wavefronts import Layout
 from eidc.seismology.geometry import distance_and_azimuth
 from eidc.seismology.magnitudes import with_magnitudes
 
 UNCORRELATED, OUTLIER = "uncorrelated", "outlier"
 
 
-def analyse(found: Coincidence, source: Source, layout: Layout, needed: int, reach_s: float) -> Detection | None:
-    """Every station with a record takes part, even one that is off line or did not trigger."""
-    traces = _traces(found, source, layout)
-    if len(traces) < FEWEST_STATIONS or 2 * sum(trace.sounds_local() for trace in traces) > len(traces):
-        return None
-    timing = time_onsets(traces, layout, reach_s)
-    if timing is None or timing.fit.used.sum() < needed or timing.fit.direction.speed_km_s < SLOWEST_KM_S:
-        return None
+def describe(measured: Measured, layout: Layout) -> Detection:
+    traces, timing = measured.traces, measured.timing
     origin = locate(timing.fit, layout)
     onsets = [_onset(index, trace, timing, layout) for index, trace in enumerate(traces)]
     heard = [(trace, onset) for trace, onset in zip(traces, onsets, strict=True) if onset.dropped != UNCORRELATED]
     arrivals = [_arrival(trace, onset, timing.fit.direction, origin, layout) for trace, onset in heard]
     readings = tuple(arrival.reading for arrival in arrivals)
     noise = tuple(filter(None, map(_noise_before, traces, onsets)))
-    event = origin and Event(origin=origin, arrivals=tuple(arrivals))
+    event = Event(origin=origin, arrivals=tuple(arrivals)) if origin else None
     if event and any(reading.amplitude_nm for reading in readings):
         (event,) = with_magnitudes([event], Observations(readings, layout.stations, noise=noise))
     return Detection(
@@ -58,21 +49,10 @@ def analyse(found: Coincidence, source: Source, layout: Layout, needed: int, rea
     )
 
 
-def _traces(found: Coincidence, source: Source, layout: Layout) -> Sequence[Trace]:
-    codes = [station.code for station in layout.stations]
-    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + HALF_S
-    records = read_records(source, codes, *span_s)
-    traces = (
-        Trace.around(station, float(found.times_s[station]), repaired(records.get(code, ())))
-        for station, code in enumerate(codes)
-    )
-    return [trace for trace in traces if trace]
-
-
 def _onset(index: int, trace: Trace, timing: Timing, layout: Layout) -> Onset:
     alignment, fit, stream = timing.alignment, timing.fit, trace.run.segment.stream
     lag_s, turn = float(alignment.lags_s[index]), math.radians(fit.direction.back_azimuth)
-    samples = trace.resampled(timing.band, lag_s).astype(np.float32)
+    samples = trace.resampled(timing.stage.band, lag_s).astype(np.float32)
     return Onset(
         station=stream.station,
         time=moment(trace.expected_s + lag_s),

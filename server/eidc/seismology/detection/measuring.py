@@ -1,0 +1,55 @@
+"""Goes back to the records of a coincidence, and measures its wave."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from eidc.seismology.detection.coincidence import Coincidence
+from eidc.seismology.detection.correlation import HALF_S
+from eidc.seismology.detection.parameters import SEGMENT_S
+from eidc.seismology.detection.records import Source, read_records
+from eidc.seismology.detection.repair import Record, repaired
+from eidc.seismology.detection.sensitivity import FEWEST_STATIONS
+from eidc.seismology.detection.timing import Timing, time_onsets
+from eidc.seismology.detection.traces import LEAD_IN_S, Trace
+from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
+from eidc.seismology.geometry import Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Measured:
+    traces: Sequence[Trace]
+    timing: Timing
+
+    @property
+    def stations_used(self) -> int:
+        return int(self.timing.fit.used.sum())
+
+
+def measure(found: Coincidence, source: Source, layout: Layout, tolerance_s: float) -> Measured | None:
+    """None unless it is a wave from afar. Every station with a record takes part, even one that is off line."""
+    codes = [station.code for station in layout.stations]
+    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + HALF_S
+    segments = read_records(source, codes, *span_s)
+    records = [repaired(segments.get(code, ())) for code in codes]
+    traces = _traces(records, found.times_s)
+    if len(traces) < FEWEST_STATIONS or 2 * sum(trace.sounds_local() for trace in traces) > len(traces):
+        return None
+    timing = time_onsets(traces, layout, tolerance_s)
+    if timing is None:
+        return None
+    best = Measured(traces, timing)
+    # Where the triggers misled, some traces were cut too far from their onsets: cut them again.
+    fitted_s = timing.fit.time_s + layout.delays_s(timing.fit.vector)
+    if not timing.beyond_doubt and np.ptp(fitted_s - found.times_s) > tolerance_s:
+        traces = _traces(records, fitted_s + np.median(found.times_s - fitted_s))
+        again = time_onsets(traces, layout, tolerance_s) if len(traces) >= FEWEST_STATIONS else None
+        if again and again.merit > timing.merit:
+            best = Measured(traces, again)
+    return best if best.timing.fit.direction.speed_km_s >= SLOWEST_KM_S else None
+
+
+def _traces(records: Sequence[Record], times_s: Floats) -> list[Trace]:
+    traces = (Trace.around(station, float(times_s[station]), record) for station, record in enumerate(records))
+    return [trace for trace in traces if trace]
