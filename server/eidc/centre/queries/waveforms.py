@@ -44,10 +44,17 @@ def find_segments(centre: Centre, constraints: Constraints) -> Iterator[Segment]
     """By stream and then by time. Gaps stay; where segments overlap, the sound one that came last counts."""
     start, end = _span(constraints)
     for stream, keys in find_streams(centre, constraints).items():
-        with centre.transaction() as connection:
-            extents = segments.extents(connection, keys, start, end)
-        pieces = (piece.cut(start, end) for piece in _pieces(centre, stream, without_overlaps(extents)))
-        yield from joined(piece for piece in pieces if piece)
+        yield from stream_segments(centre, stream, keys, start, end)
+
+
+def stream_segments(
+    centre: Centre, stream: StreamId, keys: Sequence[int], start: datetime, end: datetime
+) -> Iterator[Segment]:
+    """For one of the streams that `find_streams` gave."""
+    with centre.transaction() as connection:
+        extents = segments.extents(connection, keys, start, end)
+    pieces = (piece.cut(start, end) for piece in _pieces(centre, stream, without_overlaps(extents)))
+    yield from joined(piece for piece in pieces if piece)
 
 
 def _pieces(centre: Centre, stream: StreamId, cuts: Sequence[Cut]) -> Iterator[Segment]:
