@@ -32,10 +32,10 @@ class Deadlines(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    reports: float = Field(24, ge=0)
+    reports: float = Field(default=24, ge=0)
     iel: float = 48
-    cel: tuple[float, ...] = Field((72, 96, 120, 144), min_length=1)
-    feb: float = Field(168, le=24 * 366)
+    cel: tuple[float, ...] = Field(default=(72, 96, 120, 144), min_length=1)
+    feb: float = Field(default=168, le=24 * 366)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -57,15 +57,15 @@ class Peer(BaseModel):
     tls: bool = False
 
 
-class Settings(BaseSettings, env_prefix="EIDC_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True):
+class Settings(BaseSettings, env_prefix="EIDC_", env_nested_delimiter="__", env_ignore_empty=True):
     code: Code = "EIDC"
     database_url: SecretStr | None = None
     profile: Literal["modern", "gsett2"] = "modern"
     deadlines: Deadlines = Deadlines()
     peers: dict[str, Peer] = {}
 
-    domain: str = Field("localhost", pattern=r"^[A-Za-z0-9.-]+$")
-    public_url: str | None = Field(None, pattern=r"^https?://\S+$")
+    domain: str = Field(default="localhost", pattern=r"^[A-Za-z0-9.-]+$")
+    public_url: str | None = Field(default=None, pattern=r"^https?://\S+$")
     listen: str = "127.0.0.1"
     smtp_port: Port = 2525
     tcp_port: Port = 2526

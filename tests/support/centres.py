@@ -36,6 +36,10 @@ def new_database(tmp_path_factory):
     """Call it for the URL of an empty, migrated database."""
     server = EmbeddedServer(tmp_path_factory.mktemp("postgres"))
     numbers = itertools.count()
+    with psycopg.connect(server.url, autocommit=True) as connection:
+        # No test cuts the power, and waiting for the disk would double their time.
+        connection.execute("ALTER SYSTEM SET fsync = off")
+        connection.execute("SELECT pg_reload_conf()")
 
     def create(name, template):
         with psycopg.connect(server.url, autocommit=True) as connection:

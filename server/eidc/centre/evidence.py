@@ -17,6 +17,7 @@ from eidc.model.stations import Interval, Outage, Station
 from eidc.seismology.location import explain, locate
 from eidc.seismology.magnitudes import with_sizes
 from eidc.seismology.profiles import Profile, profile_named
+from eidc.seismology.rules import association_window_s
 from eidc.store import inventory, local_tables, readings, statements
 from eidc.store.database import Connection
 
@@ -50,8 +51,26 @@ class Evidence:
         stations = self._epochs.get(reading.station)
         if not stations:
             return Arrival(reading=reading, phase=phase, reason="its station has no coordinates")
-        own = Observations(readings=(), stations=stations, curves=self.observations.curves)
+        own = Observations(readings=self.section_of(reading), stations=stations, curves=self.observations.curves)
         return explain(origin, reading, own, phase=phase, profile=self.profile)
+
+    def fits(self, arrival: Arrival) -> bool:
+        """B.6: near enough to its predicted time to be associated."""
+        early_s, late_s = association_window_s(self.profile)
+        return arrival.time_residual_s is not None and early_s <= arrival.time_residual_s <= late_s
+
+    def named(self, origin: Origin, reading: Reading) -> Arrival:
+        """Under the name that fits best, or as it was reported if none does."""
+        arrival = self.explain(origin, reading)
+        if self.fits(arrival):
+            return arrival
+        return Arrival(
+            reading=reading,
+            phase=reading.phase,
+            distance_deg=arrival.distance_deg,
+            event_azimuth=arrival.event_azimuth,
+            reason="Not defining: it fits no predicted phase",
+        )
 
     def relocated(self, event: Event) -> Event:
         """From its arrivals as they stand. InputError says why it cannot be done."""

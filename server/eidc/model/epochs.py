@@ -51,7 +51,7 @@ def overlaps(epoch: Epoch, start: datetime | None, end: datetime | None) -> bool
 def overlaid(older: Sequence[E], new: E) -> list[E]:
     """The new epoch, and what it leaves uncovered of the older ones, in order of time."""
     start, end = new.start or _EVER, new.end or _NEVER
-    kept = []
+    kept: list[E] = []
     for old in older:
         old_start, old_end = old.start or _EVER, old.end or _NEVER
         if not _same_thing(old, new) or old_end <= start or end <= old_start:

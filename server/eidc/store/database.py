@@ -63,16 +63,17 @@ class Database:
 
 def connect(url: str) -> Connection:
     """One connection, outside any pool, whose failure says why."""
-    return _configure(psycopg.connect(url, connect_timeout=10))
+    connection: Connection = psycopg.connect(url, connect_timeout=10)
+    _configure(connection)
+    return connection
 
 
-def _configure(connection: Connection) -> Any:
+def _configure(connection: Connection) -> None:
     connection.row_factory = namedtuple_row
     # Plans are made for the values at hand: most queries leave some of their conditions empty.
     connection.prepare_threshold = None
     connection.execute("SET TIME ZONE 'UTC'; SET client_encoding = 'UTF8'; SET jit = off")
     connection.commit()
-    return connection
 
 
 def lock(connection: Connection, which: Lock) -> None:

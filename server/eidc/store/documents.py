@@ -27,4 +27,4 @@ def load(kind: type[T], text: str) -> T:
 @cache
 def _adapter(kind: type) -> TypeAdapter[Any]:
     # Pydantic takes a configuration for a union, but not for a bare dataclass.
-    return TypeAdapter(kind | None, config=_CONFIG)
+    return TypeAdapter(kind | None, config=_CONFIG)  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """Issued lists, this centre's and its peers'. An edition is never changed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 
@@ -30,7 +31,10 @@ def add(connection: Connection, bulletin: Bulletin, now: datetime, agency: str =
     """Its events are stored already, so that each origin has an id."""
     edition_id = scalar(
         connection,
-        "INSERT INTO editions (agency, day, kind, number, issued_at, document) VALUES (%s, %s, %s, %s, %s, %s) RETURNING id",
+        """
+        INSERT INTO editions (agency, day, kind, number, issued_at, document)
+        VALUES (%s, %s, %s, %s, %s, %s) RETURNING id
+        """,
         [agency, bulletin.day, bulletin.kind, bulletin.edition, now, dump(replace(bulletin, events=()))],
     )
     connection.execute(
@@ -64,3 +68,8 @@ def bulletin(connection: Connection, edition_id: int) -> Bulletin:
         """
     heading = load(Bulletin, scalar(connection, "SELECT document::text FROM editions WHERE id = %s", [edition_id]))
     return replace(heading, events=tuple(events.solutions(connection, column(connection, query, [edition_id]))))
+
+
+def comments(connection: Connection, edition_ids: Sequence[int]) -> list[str]:
+    query = "SELECT json_array_elements_text(document -> 'comments') FROM editions WHERE id = ANY(%s) ORDER BY day"
+    return column(connection, query, [list(edition_ids)])

@@ -1,6 +1,6 @@
 """Readings, with where each came from and the values that corrections replaced."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -43,7 +43,7 @@ def of_item(connection: Connection, item_id: int) -> list[StoredReading]:
     return _select(connection, "item_id = %(item)s", {"item": item_id})
 
 
-def _select(connection: Connection, condition: str, parameters: dict[str, object]) -> list[StoredReading]:
+def _select(connection: Connection, condition: str, parameters: Mapping[str, object]) -> list[StoredReading]:
     rows = connection.execute(f"SELECT {_COLUMNS} FROM readings WHERE {condition} ORDER BY time, id", parameters)
     return [
         StoredReading(replace(load(Reading, row.document), id=row.id, section=row.section_id), *row[3:]) for row in rows

@@ -30,12 +30,12 @@ def find_readings(centre: Centre, constraints: Constraints) -> Iterator[StoredRe
             stations = latest_stations(connection, {stored.reading.station for stored in found})
         for stored in found:
             network = stored.reading.network or network_at(stored.reading.station, stations)
-            if _wanted(reading := replace(stored.reading, network=network), constraints):
+            if is_wanted(reading := replace(stored.reading, network=network), constraints):
                 yield replace(stored, reading=reading)
         start = end
 
 
-def _wanted(reading: Reading, constraints: Constraints) -> bool:
+def is_wanted(reading: Reading, constraints: Constraints) -> bool:
     return (
         matches(reading.station, constraints.stations)
         and matches(reading.network, constraints.networks)

@@ -16,7 +16,8 @@ def is_defining(arrival: Arrival) -> bool:
     return arrival.time_defining or arrival.azimuth_defining or arrival.slowness_defining
 
 
-def undefining(arrival: Arrival, reason: str) -> Arrival:
+def undefining(arrival: Arrival, cause: str) -> Arrival:
+    reason = cause if cause.startswith("Not ") else f"Not defining: {cause}"
     return replace(arrival, time_defining=False, azimuth_defining=False, slowness_defining=False, reason=reason)
 
 
@@ -55,7 +56,7 @@ def with_section_mates(event: Event, primaries: Iterable[Reading], taken: Collec
     mates = {mate.id: mate for section in sections if section[0].id in own for mate in section}
     loose = [mate for mate in mates.values() if mate.id not in own and mate.id not in taken]
     added = [
-        undefining(evidence.explain(event.origin, mate), "reported in one section with its primary") for mate in loose
+        undefining(evidence.named(event.origin, mate), "reported in one section with its primary") for mate in loose
     ]
     return with_arrivals(event, [*event.arrivals, *added]) if added else event
 

@@ -79,10 +79,10 @@ def merge(desk: Desk, event_id: int, other_id: int) -> Entry:
     defined = {(each.reading.station, each.phase) for each in entry.event.arrivals if each.time_defining}
     added = []
     for arrival in without(other.event, reading_ids(entry.event)).arrivals:
-        fit = replace(evidence.explain(entry.event.origin, arrival.reading), codes=arrival.codes.replace("N", ""))
+        fit = replace(evidence.named(entry.event.origin, arrival.reading), codes=arrival.codes.replace("N", ""))
         is_second = (fit.reading.station, fit.phase) in defined
         added.append(undefining(fit, "its station defines this phase already") if is_second else fit)
-    if not any(arrival.phase for arrival in added):
+    if not any(map(evidence.fits, added)):
         raise InputError(f"no reading of event {other_id} fits event {event_id}; reject it instead")
     desk.decide(other, EventState.MERGED, other.event, merged_into=event_id)
     desk.note("merge", f"merged event {other_id} into event {event_id}")

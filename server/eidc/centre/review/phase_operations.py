@@ -1,4 +1,4 @@
-"""What an analyst can do to an event's phases (F.3.3). Residuals follow at once; the origin moves only on relocation."""
+"""What an analyst can do to an event's phases (F.3.3). Residuals follow at once; the origin waits for relocation."""
 
 import math
 import re
@@ -138,8 +138,7 @@ def _change(
 
 def _with_reading(event: Event, reading: Reading, phase: str | None, evidence: Evidence) -> Event:
     _check_time(event, reading)
-    arrival = evidence.explain(event.origin, reading, phase)
-    arrival = replace(arrival, phase=phase or arrival.phase)
+    arrival = evidence.explain(event.origin, reading, phase) if phase else evidence.named(event.origin, reading)
     if any(
         (each.reading.station, each.phase, each.time_defining) == (reading.station, arrival.phase, True)
         for each in event.arrivals

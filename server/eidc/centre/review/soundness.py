@@ -13,7 +13,8 @@ CONFIRMED_TOLERANCE = 1.2
 
 def verdicts(event: Event, evidence: Evidence) -> tuple[Verdict, ...]:
     """An analyst's comment on the event is taken as the confirming evidence."""
-    return formation_verdicts(event, evidence.observations, CONFIRMED_TOLERANCE if event.comments else 1.0)
+    tolerance = CONFIRMED_TOLERANCE if event.comments else 1.0
+    return formation_verdicts(event, evidence.observations, tolerance, profile=evidence.profile)
 
 
 def is_sound(event: Event, evidence: Evidence) -> bool:
@@ -22,7 +23,7 @@ def is_sound(event: Event, evidence: Evidence) -> bool:
 
 def require_sound(event: Event, evidence: Evidence) -> None:
     failed = [f"{verdict.rule}: {verdict.reason}" for verdict in verdicts(event, evidence) if not verdict.passed]
-    if failed and all(each.passed for each in formation_verdicts(event, evidence.observations, CONFIRMED_TOLERANCE)):
+    if failed and is_sound(replace(event, comments=("confirmed",)), evidence):
         raise InputError(
             "F.2 allows residuals 20% over the limit only with a comment that gives the evidence.", *failed
         )
@@ -34,7 +35,9 @@ def judged(event: Event, evidence: Evidence) -> Event:
     """With its counts and verdicts brought up to date."""
     defining = [arrival.reading.station for arrival in event.arrivals if arrival.time_defining]
     origin = replace(event.origin, defining_phases=len(defining), defining_stations=len(set(defining)))
-    return replace(event, origin=origin, verdicts=verdicts(event, evidence))
+    fresh = verdicts(event, evidence)
+    others = (verdict for verdict in event.verdicts if verdict.rule not in {each.rule for each in fresh})
+    return replace(event, origin=origin, verdicts=(*fresh, *others))
 
 
 def fit_to_issue(event: Event, evidence: Evidence) -> Event | None:

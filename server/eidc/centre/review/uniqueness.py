@@ -59,7 +59,7 @@ def is_split_from(event: Event, larger: Event, evidence: Evidence) -> bool:
     stations = {arrival.reading.station for arrival in larger.arrivals if arrival.time_defining}
     if sum(reading.station in stations for reading in defining) >= _FEW * len(defining):
         return False
-    return sum(bool(evidence.explain(larger.origin, reading).phase) for reading in defining) >= _MOST * len(defining)
+    return sum(evidence.fits(evidence.explain(larger.origin, reading)) for reading in defining) >= _MOST * len(defining)
 
 
 def _each_reading_once(event: Event) -> Event:
