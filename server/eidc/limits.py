@@ -48,3 +48,21 @@ WRONG_PASSWORDS = 5
 """For one name from one address, in a quarter of an hour. So are the next two, for each alone."""
 WRONG_PASSWORDS_FROM_ADDRESS = 30
 WRONG_PASSWORDS_AT_NAME = 100
+
+REPLY_EVENTS = 100_000
+"""Events in answer to one request line."""
+ALL_STATIONS_DAYS = 3660
+"""The span of a waveform request that names no station."""
+REQUESTS_AN_HOUR = 5000
+"""For each requester: a mail address, a national centre or a client's host."""
+REPLY_BYTES_A_DAY = 20_000 * MEGABYTE
+MAILED_BYTES_A_DAY = 200 * MEGABYTE
+"""Once an address has had this much, its replies come as download links."""
+FIRST_MAIL_BYTES = 7000
+"""The reply within the one mail to an address that has not confirmed."""
+FIRST_DOWNLOAD_BYTES = 20 * MEGABYTE
+"""What the links in that mail may lead to."""
+KEPT_DAYS = 14
+"""Downloads, and deliveries that can be sent again."""
+SUBSCRIPTIONS = 200
+"""For one address."""

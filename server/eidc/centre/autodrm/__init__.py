@@ -1,0 +1,6 @@
+"""Answers to requests and subscriptions."""
+
+from eidc.centre.autodrm.by_mail import answer_mail
+from eidc.centre.autodrm.direct import reply
+
+__all__ = ["answer_mail", "reply"]

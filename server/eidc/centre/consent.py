@@ -1,0 +1,58 @@
+"""Who may be mailed. An AutoDRM that obeys any E-MAIL line is a mail cannon."""
+
+import secrets
+
+from eidc.centre.context import Centre
+from eidc.centre.mailing import author_of, is_robot
+from eidc.centre.tasks import Task
+from eidc.centre.trust import is_signed_by
+from eidc.formats.addresses import is_address
+from eidc.store import correspondents, ndcs
+from eidc.store.database import Connection
+from eidc.store.messages import RawMessage, Route
+from eidc.store.queue import Queue, defer
+
+_OWN_MAILBOXES = ("autodrm", "data", "postmaster")
+
+
+def why_unmailable(centre: Centre, connection: Connection, raw: RawMessage, address: str) -> str | None:
+    if not is_address(address):
+        return "there is no address to write to: add an E-MAIL line"
+    if address.lower() in (f"{mailbox}@{centre.settings.domain.lower()}" for mailbox in _OWN_MAILBOXES):
+        return f"{address} is this centre's own address"
+    if is_robot(address) and not _is_senders_centre(connection, raw, address):
+        return f"{address} is the address of a mail system or an AutoDRM"
+    return None
+
+
+def speaks_for(connection: Connection, raw: RawMessage, address: str) -> bool:
+    """The operator speaks for everybody, and a centre that has shown who it is for itself."""
+    return raw.route is Route.FILE or _is_senders_centre(connection, raw, address)
+
+
+def is_given(connection: Connection, raw: RawMessage, address: str) -> bool:
+    if ndcs.by_address(connection, address) or correspondents.is_confirmed(connection, address):
+        return True
+    # A domain's signature vouches for the author alone, and not for everybody else at that domain.
+    return raw.route is Route.MAIL and author_of(raw).lower() == address.lower() and is_signed_by(raw.raw, address)
+
+
+def invitation_link(centre: Centre, connection: Connection, address: str) -> str | None:
+    """Given once for each address, to the caller whose transaction mails it."""
+    token = secrets.token_hex(16)
+    is_first = correspondents.invite(connection, address, token, centre.now())
+    return f"{centre.settings.site}/confirm/{token}" if is_first else None
+
+
+def confirm(centre: Centre, token: str) -> str | None:
+    """The address that the token was sent to. All that it has asked for is now answered."""
+    with centre.transaction() as connection:
+        address = correspondents.confirm(connection, token, centre.now())
+        for message_id in correspondents.take_waiting(connection, address) if address else ():
+            defer(connection, Task.ANSWER_MAIL, Queue.REQUESTS, message_id=message_id)
+    return address
+
+
+def _is_senders_centre(connection: Connection, raw: RawMessage, address: str) -> bool:
+    ndc = ndcs.by_code(connection, raw.ndc or "")
+    return ndc is not None and ndc.email.lower() == address.lower()

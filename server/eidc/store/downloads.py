@@ -1,0 +1,61 @@
+"""Files that wait to be fetched. They lie in the database, since the roles share nothing else."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from psycopg.rows import class_row
+
+from eidc.store.database import Connection, scalar
+
+_CHUNK_BYTES = 2**21
+
+
+@dataclass(frozen=True, slots=True)
+class Download:
+    token: str
+    name: str
+    size_bytes: int
+    expires_at: datetime
+
+
+def add(connection: Connection, token: str, name: str, content: Iterable[bytes], expires_at: datetime) -> Download:
+    connection.execute("INSERT INTO downloads (token, name, expires_at) VALUES (%s, %s, %s)", [token, name, expires_at])
+    size_bytes = 0
+    for number, chunk in enumerate(_chunks(content)):
+        connection.execute("INSERT INTO download_chunks VALUES (%s, %s, %b)", [token, number, zlib.compress(chunk, 1)])
+        size_bytes += len(chunk)
+    connection.execute("UPDATE downloads SET size_bytes = %s WHERE token = %s", [size_bytes, token])
+    return Download(token, name, size_bytes, expires_at)
+
+
+def _chunks(content: Iterable[bytes]) -> Iterator[bytearray]:
+    chunk = bytearray()
+    for piece in content:
+        chunk += piece
+        if len(chunk) >= _CHUNK_BYTES:
+            yield chunk
+            chunk = bytearray()
+    if chunk:
+        yield chunk
+
+
+def by_token(connection: Connection, token: str, now: datetime) -> Download | None:
+    query = "SELECT * FROM downloads WHERE token = %s AND expires_at > %s"
+    return connection.cursor(row_factory=class_row(Download)).execute(query, [token, now]).fetchone()
+
+
+def chunk(connection: Connection, token: str, number: int) -> bytes:
+    """Empty past the last one."""
+    query = "SELECT deflated FROM download_chunks WHERE token = %s AND number = %s"
+    row = connection.execute(query, [token, number], binary=True).fetchone()
+    return zlib.decompress(row.deflated) if row else b""
+
+
+def any_expired(connection: Connection, now: datetime) -> bool:
+    return bool(scalar(connection, "SELECT true FROM downloads WHERE expires_at <= %s LIMIT 1", [now]))
+
+
+def remove_expired(connection: Connection, now: datetime) -> None:
+    connection.execute("DELETE FROM downloads WHERE expires_at <= %s", [now])
