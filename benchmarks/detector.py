@@ -21,13 +21,10 @@ DAY_S = 86400
 STATIONS = network()
 
 
-def least_cpu_s(work, prepare=lambda: None):
-    times_s = []
-    for _ in range(3):
-        given, began = prepare(), time.process_time()
-        work(given)
-        times_s.append(time.process_time() - began)
-    return min(times_s)
+def cpu_s(work, *arguments):
+    began = time.process_time()
+    work(*arguments)
+    return time.process_time() - began
 
 
 def with_obspy(stream):
@@ -36,12 +33,12 @@ def with_obspy(stream):
 
 
 def speed():
-    print("A day of nine channels in memory, in CPU seconds (the least of three runs)")
-    for rate, signals in ((20.0, 12), (40.0, 0), (40.0, 12), (40.0, 48)):
+    print("A day of nine channels in memory, in CPU seconds (the least of seven runs, by turns)")
+    for rate, signals in ((20.0, 12), (20.0, 48), (40.0, 12), (40.0, 48)):
         quakes = [Quake(DAY_S * (index + 0.5) / signals, back_azimuth=97.0 * index) for index in range(signals)]
         segments = records(STATIONS, DAY_S, quakes, (rate,))
-        own_s = least_cpu_s(lambda _, segments=segments: detections(segments, STATIONS))
-        obspy_s = least_cpu_s(with_obspy, lambda segments=segments: to_stream(segments))
+        turns = [(cpu_s(detections, segments, STATIONS), cpu_s(with_obspy, to_stream(segments))) for _ in range(7)]
+        own_s, obspy_s = np.min(turns, axis=0)
         print(f"  {rate:.0f} samples/s, {signals:2} signals: eidc {own_s:.2f}, ObsPy {obspy_s:.2f}")
 
 

@@ -33,8 +33,8 @@ def test_the_filter_stops_microseisms_as_snacs_does():
 
 
 def test_interpolation_follows_a_sine():
-    places = np.linspace(2, 90, 500)
-    assert interpolated(np.sin(0.4 * np.arange(100)), places) == pytest.approx(np.sin(0.4 * places), abs=1e-3)
+    places = 2.1 + 0.17 * np.arange(500)
+    assert interpolated(np.sin(0.4 * np.arange(100)), 2.1, 0.17, 500) == pytest.approx(np.sin(0.4 * places), abs=1e-3)
 
 
 def quiet(seconds=200, quakes=()):

@@ -9,21 +9,15 @@ from eidc.seismology.geometry import Floats
 
 RATE_HZ = 40.0
 """All traces are brought to this rate."""
-HALF_S = 30.0
-"""Each reaches this far to either side of its expected onset."""
 LEAST_CORRELATION = 0.5
-_REVERSAL_MARGIN = 0.08
+_REVERSAL_ODDS = 1.6
 """A narrow-band wave upside down looks much like itself half a cycle later, so a reversal must be clearly better."""
-_SKIPPED_CYCLE_MARGIN = 0.12
+_SKIPPED_CYCLE_ODDS = 1.8
 _STANDARDS = 3
+_OBVIOUS = 0.9
 _ROUNDS = 2
 
 Mask = NDArray[np.bool_]
-
-
-def index_of(time_s: float) -> int:
-    """The sample of a trace at a time after its expected onset."""
-    return round((HALF_S + time_s) * RATE_HZ)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,23 +31,23 @@ class Alignment:
 class Correlator:
     """Slides a window along each trace, and compares it with the sum of the others."""
 
-    def __init__(self, traces: Floats, window_s: tuple[float, float], reach_s: float) -> None:
-        self._reach = round(reach_s * RATE_HZ)
-        first, end = map(index_of, window_s)
-        self._width = end - first
-        self._traces = traces[:, first - self._reach : end + self._reach]
+    def __init__(self, traces: Floats, reach_s: float) -> None:
+        """Each trace holds the window, and the reach on either side of it."""
+        self._traces, self._reach = traces, round(reach_s * RATE_HZ)
+        self._width = traces.shape[1] - 2 * self._reach
         self._lags_s = np.arange(-self._reach, self._reach + 1) / RATE_HZ
-        energies = np.cumsum(np.pad(self._traces**2, ((0, 0), (1, 0))), axis=1)
+        energies = np.cumsum(np.column_stack([np.zeros(len(traces)), traces**2]), axis=1)
         self._norms = np.sqrt((energies[:, self._width :] - energies[:, : -self._width]).clip(1e-300))
 
     def align(self, clearest_first: NDArray[np.intp]) -> Alignment:
         """Start from whichever of the clearest traces resembles the others most."""
         count = len(self._traces)
         windows = self._windows(Alignment(np.zeros(count), np.ones(count), np.ones(count)))
-        trials = [
-            self._peaks(self._curves(np.broadcast_to(windows[standard], windows.shape)))
-            for standard in clearest_first[:_STANDARDS]
-        ]
+        trials = []
+        for standard in clearest_first[:_STANDARDS]:
+            trials.append(self._peaks(self._curves(np.broadcast_to(windows[standard], windows.shape))))
+            if trials[-1].correlations.min() >= _OBVIOUS:
+                return _upright(trials[-1])
         alignment = max(trials, key=lambda trial: float(trial.correlations.sum()))
         for _ in range(_ROUNDS):
             trusted = alignment.correlations >= min(LEAST_CORRELATION, np.median(alignment.correlations))
@@ -65,7 +59,7 @@ class Correlator:
         """Prefer a peak near the expected lag if it is almost the best one, which mends a skipped cycle."""
         curves = self._against_sum(alignment, trusted)
         free, near = self._peaks(curves), self._peaks(curves, np.abs(self._lags_s - expected_s[:, None]) <= reach_s)
-        take = near.correlations >= free.correlations - _SKIPPED_CYCLE_MARGIN
+        take = near.correlations >= _doubted(free.correlations, _SKIPPED_CYCLE_ODDS)
         return Alignment(
             np.where(take, near.lags_s, free.lags_s),
             np.where(take, near.signs, free.signs),
@@ -90,7 +84,7 @@ class Correlator:
         summits = np.zeros(curves.shape, bool)
         rising = curves[:, 1:] > curves[:, :-1]
         summits[:, 1:-1] = rising[:, 1:] != rising[:, :-1]
-        scores = np.where(summits & allowed, np.maximum(curves, -curves - _REVERSAL_MARGIN), 0)
+        scores = np.where(summits & allowed, np.maximum(curves, _doubted(-curves, _REVERSAL_ODDS)), 0)
         rows, best = np.arange(len(curves)), scores.argmax(axis=1).clip(1, curves.shape[1] - 2)
         before, peak, after = (curves[rows, best + step] for step in (-1, 0, 1))
         bend = before - 2 * peak + after
@@ -98,6 +92,11 @@ class Correlator:
         fraction = np.divide(before - after, 2 * bend, out=np.zeros(len(rows)), where=bend != 0).clip(-0.5, 0.5)
         found = scores[rows, best] > 0
         return Alignment(self._lags_s[best] + fraction / RATE_HZ, np.where(peak < 0, -1.0, 1.0), np.abs(peak) * found)
+
+
+def _doubted(correlations: Floats, odds: float) -> Floats:
+    """With their misfit so many times larger: 0.99 is far better than 0.9, but 0.69 is hardly better than 0.6."""
+    return 0.99 - odds * (1 - correlations)
 
 
 def _upright(alignment: Alignment) -> Alignment:

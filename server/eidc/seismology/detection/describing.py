@@ -11,7 +11,7 @@ from eidc.model.observations import Observations
 from eidc.model.readings import Noise, Reading
 from eidc.model.segments import Segment
 from eidc.seismology.detection.amplitudes import noise_level
-from eidc.seismology.detection.correlation import HALF_S, RATE_HZ
+from eidc.seismology.detection.correlation import RATE_HZ
 from eidc.seismology.detection.epicentre import locate
 from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD
 from eidc.seismology.detection.measuring import Measured
@@ -24,6 +24,7 @@ from eidc.seismology.geometry import distance_and_azimuth
 from eidc.seismology.magnitudes import with_magnitudes
 
 UNCORRELATED, OUTLIER = "uncorrelated", "outlier"
+_TRACE_S = 15.0
 
 
 def describe(measured: Measured, layout: Layout) -> Detection:
@@ -52,7 +53,7 @@ def describe(measured: Measured, layout: Layout) -> Detection:
 def _onset(index: int, trace: Trace, timing: Timing, layout: Layout) -> Onset:
     alignment, fit, stream = timing.alignment, timing.fit, trace.run.segment.stream
     lag_s, turn = float(alignment.lags_s[index]), math.radians(fit.direction.back_azimuth)
-    samples = trace.resampled(timing.stage.band, lag_s).astype(np.float32)
+    samples = trace.resampled(timing.stage.band, -_TRACE_S, _TRACE_S, lag_s).astype(np.float32)
     return Onset(
         station=stream.station,
         time=moment(trace.expected_s + lag_s),
@@ -62,7 +63,7 @@ def _onset(index: int, trace: Trace, timing: Timing, layout: Layout) -> Onset:
         reversed=bool(alignment.signs[index] < 0 and timing.correlated[index]),
         dropped="" if fit.used[index] else OUTLIER if timing.correlated[index] else UNCORRELATED,
         trace=Segment(
-            stream=stream, start=moment(trace.expected_s + lag_s - HALF_S), sample_rate=RATE_HZ, samples=samples
+            stream=stream, start=moment(trace.expected_s + lag_s - _TRACE_S), sample_rate=RATE_HZ, samples=samples
         ),
     )
 

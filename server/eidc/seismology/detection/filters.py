@@ -1,14 +1,20 @@
 """The short-period filters. All are causal, so that nothing rings ahead of an onset."""
 
+import cmath
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 from scipy import signal
 
 from eidc.seismology.geometry import Floats
+
+_Recent = tuple[float, float, float]
+"""The latest three values, newest first."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,16 +24,21 @@ class Passband:
     order: Literal[2, 4]
 
     def sections(self, sample_rate: float) -> Floats:
-        """A Butterworth filter, as second-order sections."""
+        """A Butterworth filter, as SciPy's second-order sections."""
         return _design(self, sample_rate)
 
     def filtered(self, samples: Floats, sample_rate: float) -> Floats:
+        """From rest at the first sample's level."""
         return _filtered(samples, self.sections(sample_rate))
 
     def gain(self, frequency_hz: float, sample_rate: float) -> float:
-        delays = np.exp(-2j * np.pi * frequency_hz / sample_rate * np.arange(3))
-        sections = self.sections(sample_rate)
-        return float(np.abs(np.prod((sections[:, :3] @ delays) / (sections[:, 3:] @ delays))))
+        delay = cmath.exp(-2j * cmath.pi * frequency_hz / sample_rate)
+        sections = self.sections(sample_rate).tolist()
+        return float(
+            abs(
+                sections[0][0] * math.prod((1 - delay**2) / (1 + a1 * delay + a2 * delay**2) for *_, a1, a2 in sections)
+            )
+        )
 
 
 DETECTION = Passband(0.75, 2.5, 4)
@@ -46,30 +57,56 @@ def _design(band: Passband, sample_rate: float) -> Floats:
     return np.asarray(signal.butter(band.order, corners, "bandpass", fs=sample_rate, output="sos"))
 
 
+@njit(cache=True, fastmath={"contract"}, inline="always")
+def _section(inputs: _Recent, outputs: _Recent, a1: float, a2: float) -> _Recent:
+    """One step of a resonator. A band-pass's zeros can be shared out so that each section has 1 - 1/z²."""
+    return inputs[0] - inputs[2] - a2 * outputs[1] - a1 * outputs[0], outputs[0], outputs[1]
+
+
 @njit(cache=True, fastmath={"contract"})
 def _filtered(samples: Floats, sections: Floats) -> Floats:
-    """From rest at the first sample's level. Two sections at a time fit in registers, which SciPy's loop does not."""
-    output: Floats = samples - samples[0]
+    output: Floats = (samples - samples[0]) * sections[0, 0]
     for pair in range(0, len(sections), 2):
-        b0, b1, b2, _, a1, a2 = sections[pair]
-        d0, d1, d2, _, c1, c2 = sections[pair + 1]
-        x1 = x2 = y1 = y2 = z1 = z2 = 0.0
-        for index in range(len(output)):
-            x = output[index]
-            y = b0 * x + b1 * x1 + b2 * x2 - a2 * y2 - a1 * y1
-            z = d0 * y + d1 * y1 + d2 * y2 - c2 * z2 - c1 * z1
-            x1, x2, y1, y2, z1, z2 = x, x1, y, y1, z, z1
-            output[index] = z
+        (a1, a2), (b1, b2) = sections[pair, 4:], sections[pair + 1, 4:]
+        x = y = z = (0.0, 0.0, 0.0)
+        for index, sample in enumerate(output):
+            x = (sample, x[0], x[1])
+            y = _section(x, y, a1, a2)
+            z = _section(y, z, b1, b2)
+            output[index] = z[0]
     return output
 
 
+@njit(cache=True, fastmath={"contract"})
+def mean_amplitudes(samples: Floats, sections: Floats, edges: NDArray[np.int64]) -> Floats:
+    """Between each two edges, after four sections. This is most of the detector's work, so it stays in registers."""
+    means = np.empty(len(edges) - 1)
+    (a1, a2), (b1, b2), (c1, c2), (d1, d2) = sections[0, 4:], sections[1, 4:], sections[2, 4:], sections[3, 4:]
+    level = samples[edges[0]]
+    x = (level, level, level)
+    a = b = c = d = (0.0, 0.0, 0.0)
+    for cell in range(len(means)):
+        total = 0.0
+        for index in range(np.uint64(edges[cell]), np.uint64(edges[cell + 1])):
+            x = (samples[index], x[0], x[1])
+            a = _section(x, a, a1, a2)
+            b = _section(a, b, b1, b2)
+            c = _section(b, c, c1, c2)
+            d = _section(c, d, d1, d2)
+            total += abs(d[0])
+        means[cell] = total * sections[0, 0] / (edges[cell + 1] - edges[cell])
+    return means
+
+
 @njit(cache=True)
-def interpolated(samples: Floats, places: Floats) -> Floats:
-    """By Lagrange's cubic through the four nearest samples; zero beyond the ends."""
-    output = np.zeros(len(places))
-    for index, place in enumerate(places):
+def interpolated(samples: Floats, first: float, step: float, count: int) -> Floats:
+    """At even steps, by Lagrange's cubic through the four nearest samples; zero beyond the ends."""
+    output = np.zeros(count)
+    for index in range(count):
+        place = first + index * step
         if 1 <= place < len(samples) - 2:
-            k, t = int(place), place % 1
+            k = int(place)
+            t = place - k
             outer = ((t + 1) * samples[k + 2] - (t - 2) * samples[k - 1]) * t * (t - 1) / 6
             output[index] = outer + ((t - 1) * samples[k] - t * samples[k + 1]) * (t + 1) * (t - 2) / 2
     return output

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from eidc.seismology.detection.coincidence import Coincidence
-from eidc.seismology.detection.correlation import HALF_S
 from eidc.seismology.detection.parameters import SEGMENT_S
 from eidc.seismology.detection.records import Source, read_records
 from eidc.seismology.detection.repair import Record, repaired
@@ -15,6 +14,9 @@ from eidc.seismology.detection.timing import Timing, time_onsets
 from eidc.seismology.detection.traces import LEAD_IN_S, Trace
 from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
 from eidc.seismology.geometry import Floats
+
+_MARGIN_S = 15.0
+"""How much later than expected an onset may turn out."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +32,7 @@ class Measured:
 def measure(found: Coincidence, source: Source, layout: Layout, tolerance_s: float) -> Measured | None:
     """None unless it is a wave from afar. Every station with a record takes part, even one that is off line."""
     codes = [station.code for station in layout.stations]
-    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + HALF_S
+    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + _MARGIN_S
     segments = read_records(source, codes, *span_s)
     records = [repaired(segments.get(code, ())) for code in codes]
     traces = _traces(records, found.times_s)

@@ -7,11 +7,10 @@ import numpy as np
 from eidc.model.readings import Measurement, Reading
 from eidc.model.segments import Segment
 from eidc.seismology.detection.amplitudes import ground_nm, largest_swing
-from eidc.seismology.detection.correlation import RATE_HZ, index_of
+from eidc.seismology.detection.correlation import RATE_HZ
 from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD
 from eidc.seismology.detection.records import moment
 from eidc.seismology.detection.traces import Trace
-from eidc.seismology.geometry import Floats
 
 SEGMENT_S = (-30.0, 90.0)
 _MAXIMUM_WITHIN_S = 6.0
@@ -21,9 +20,9 @@ _CLEAR_OF_NOISE = 4.0
 
 def level_one_reading(trace: Trace, lag_s: float) -> Reading:
     """What one station can say by itself of the onset at this lag."""
-    samples, onset_s = trace.resampled(SHORT_PERIOD, lag_s), trace.expected_s + lag_s
+    onset_s = trace.expected_s + lag_s
     stream = trace.run.segment.stream
-    first_motion = _first_motion(samples, trace)
+    first_motion = _first_motion(trace, lag_s)
     reading = Reading(
         stream.station,
         moment(onset_s),
@@ -36,13 +35,13 @@ def level_one_reading(trace: Trace, lag_s: float) -> Reading:
         channel=stream.channel,
         remarks=("CL",) if trace.clipped else (),
     )
-    swing = largest_swing(samples[index_of(0) : index_of(_MAXIMUM_WITHIN_S)])
+    if not trace.run.segment.nm_per_count and not trace.clipped:
+        return reading
+    swing = largest_swing(trace.resampled(SHORT_PERIOD, 0, _MAXIMUM_WITHIN_S, lag_s))
     if swing is None:
         return reading
     period_s = float(swing.period_samples / RATE_HZ)
     amplitude_nm = None if trace.clipped else ground_nm(trace.run, swing.counts, period_s)
-    if amplitude_nm is None and not trace.clipped:
-        return reading
     maximum = Measurement(
         name="XA", time=moment(onset_s + swing.peak / RATE_HZ), amplitude_nm=amplitude_nm, period_s=period_s
     )
@@ -55,9 +54,9 @@ def appendix_a_segment(trace: Trace, onset_s: float) -> Segment:
     return replace(part, samples=part.samples[: round((SEGMENT_S[1] - SEGMENT_S[0]) * raw.sample_rate)].copy())
 
 
-def _first_motion(samples: Floats, trace: Trace) -> str:
+def _first_motion(trace: Trace, lag_s: float) -> str:
     """C.2: left out unless the first swing stands well clear of the noise."""
-    start = samples[index_of(_FIRST_MOTION_S[0]) : index_of(_FIRST_MOTION_S[1])]
+    start = trace.resampled(SHORT_PERIOD, *_FIRST_MOTION_S, lag_s)
     moved = start[np.abs(start) > _CLEAR_OF_NOISE * trace.noise_rms(SHORT_PERIOD)]
     # In a weak signal, the first swing to be seen may well be the second.
     if not len(moved) or trace.snr(SHORT_PERIOD) < 2 * _CLEAR_OF_NOISE:

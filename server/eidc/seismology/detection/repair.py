@@ -41,13 +41,16 @@ class Run:
     def end_s(self) -> float:
         return self.start_s + (len(self.samples) - 1) / self.rate
 
-    @property
-    def rms(self) -> float:
-        return math.sqrt(self.samples @ self.samples / len(self.samples))
+    def rms(self, start_s: float, end_s: float) -> float:
+        samples = self.samples[self._index(start_s) : self._index(end_s) + 1]
+        return math.sqrt(samples.dot(samples) / len(samples))
 
     def cut(self, start_s: float, end_s: float) -> "Run":
-        first, last = (max(0, round((time_s - self.start_s) * self.rate)) for time_s in (start_s, end_s))
-        return Run(self.start_s + first / self.rate, self.samples[first : last + 1], self.segment)
+        first = self._index(start_s)
+        return Run(self.start_s + first / self.rate, self.samples[first : self._index(end_s) + 1], self.segment)
+
+    def _index(self, time_s: float) -> int:
+        return max(0, round((time_s - self.start_s) * self.segment.sample_rate))
 
 
 @dataclass(slots=True)
@@ -113,34 +116,51 @@ def _flat_stretches(samples: Floats, long: float, steep: float) -> list[tuple[in
     return stretches
 
 
-@njit(cache=True, fastmath=True)
+@njit(cache=True)
 def _mend_spikes(samples: Floats, rate: float, count: float) -> list[int]:
     """Draw a line across each spike and level each step, in place. An onset differs in that no calm follows it."""
-    spikes = []
+    spikes, steps = [], []
     width, calm = max(4, int(_SPIKE_S * rate)), max(8, int(_CALM_S * rate))
-    weight = 1 / (_LEVEL_MEMORY_S * rate)
-    level = 1.2 * np.median(np.abs(np.diff(samples[: 4 * calm])))
-    offset, previous = 0.0, samples[0]
-    for index in range(1, len(samples)):
-        jump = abs(samples[index] - previous)
-        if jump > _SPIKE_RATIO * max(level, count) and index + width + calm < len(samples):
-            after = np.median(np.abs(np.diff(samples[index + width : index + width + calm])))
-            if jump > _SPIKE_RATIO * after and (after > 0 or level < count):
-                step = _bridge(samples, index, width, previous, _SPIKE_RATIO / 2 * max(level, after, count))
-                offset += step
-                previous += step
-                jump = level
-                spikes.append(index)
-        level = level * (1 - weight) + weight * jump
-        previous = samples[index]
-        samples[index] -= offset
+    weight, last = 1 / (_LEVEL_MEMORY_S * rate), len(samples) - width - calm - 1
+    index, level = _next_jump(samples, 1, last, 1.2 * _usual_change(samples[: 4 * calm]), weight, count)
+    while index < last:
+        jump = abs(samples[index] - samples[index - 1])
+        after = _usual_change(samples[index + width : index + width + calm])
+        if jump > _SPIKE_RATIO * after and (after > 0 or level < count):  # Flat after a jump is clipped.
+            spikes.append(index)
+            index, step = _bridge(samples, index, width, _SPIKE_RATIO / 2 * max(level, after, count))
+            steps.append(step)
+        else:
+            level += weight * (jump - level)
+        index, level = _next_jump(samples, index + 1, last, level, weight, count)
+    offset = 0.0
+    for number, step in enumerate(steps):
+        if offset := offset + step:
+            samples[spikes[number] : spikes[number + 1] if number + 1 < len(spikes) else len(samples)] -= offset
     return spikes
 
 
+@njit(cache=True, fastmath={"contract"})
+def _next_jump(samples: Floats, first: int, end: int, level: float, weight: float, count: float) -> tuple[int, float]:
+    """The next change far above the running level of changes, and that level."""
+    previous = samples[first - 1]
+    for index in range(np.uint64(first), np.uint64(max(end, first))):
+        change = abs(samples[index] - previous)
+        if change > _SPIKE_RATIO * level and change > _SPIKE_RATIO * count:
+            return int(np.int64(index)), level
+        level, previous = weight * change + (1 - weight) * level, samples[index]
+    return end, level
+
+
 @njit(cache=True)
-def _bridge(samples: Floats, first: int, width: int, before: float, tolerance: float) -> float:
-    """Overwrite a spike's samples, and give the lasting step that it leaves, if any."""
-    end = first + width
+def _usual_change(samples: Floats) -> float:
+    return float(np.median(np.abs(samples[1:] - samples[:-1])))
+
+
+@njit(cache=True)
+def _bridge(samples: Floats, first: int, width: int, tolerance: float) -> tuple[int, float]:
+    """Overwrite a spike's samples. Gives the first sound one after it, and the lasting step that it leaves, if any."""
+    before, end = samples[first - 1], first + width
     while end > first and abs(samples[end] - samples[end - 1]) <= tolerance:
         end -= 1
     slope = (samples[end + width] - samples[end]) / width
@@ -148,4 +168,4 @@ def _bridge(samples: Floats, first: int, width: int, before: float, tolerance: f
     if abs(step) <= tolerance:
         step = 0.0
     samples[first:end] = np.linspace(before + step, samples[end], end - first + 2)[1:-1]
-    return float(step)
+    return end, float(step)

@@ -112,7 +112,7 @@ class _Problem:
         deviations_s = np.abs(residuals_s) / np.sqrt((1 - leverages).clip(1e-6))
         worst, spare = int(deviations_s.argmax()), len(residuals_s) - 4
         scatter_s = math.sqrt(max(np.sum(residuals_s**2) - deviations_s[worst] ** 2, 0) / max(spare, 1))
-        stands_out = spare > 1 and deviations_s[worst] > _OUTLIER_DEVIATIONS * max(scatter_s, self._limit_s / 8)
+        stands_out = spare > 1 and deviations_s[worst] > _OUTLIER_DEVIATIONS * max(scatter_s, self._limit_s / 6)
         past_limit = spare >= 0 and np.abs(residuals_s).max() > self._limit_s
         return int(np.flatnonzero(fit.used)[worst]) if stands_out or past_limit else None
 

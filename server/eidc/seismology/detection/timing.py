@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from eidc.seismology.detection.correlation import LEAST_CORRELATION, RATE_HZ, Alignment, Correlator, Mask, index_of
+from eidc.seismology.detection.correlation import LEAST_CORRELATION, RATE_HZ, Alignment, Correlator, Mask
 from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD, WIDE, Passband
 from eidc.seismology.detection.slowness import Fit, fit_wavefront
 from eidc.seismology.detection.traces import Trace
@@ -28,8 +29,8 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (
-    _Stage(WIDE, (-2.5, 4.5)),
-    _Stage(SHORT_PERIOD, (-2.5, 4.5)),
+    _Stage(WIDE, (-2.5, 4.5), 1.6),
+    _Stage(SHORT_PERIOD, (-2.5, 4.5), 1.6),
     _Stage(DETECTION, (-2.0, 5.0)),
     # A great earthquake grows slowly, and triggers a noisy station many seconds after a quiet one.
     _Stage(WIDE, (-3.0, 15.0), 3.5),
@@ -40,6 +41,7 @@ _STAGES = (
 _LONGEST_REACH_S = 12.0
 _CLEAR_SNR, _LEAST_SNR = 4.0, 1.4
 _BEYOND_DOUBT, _HIGHEST_CORRELATION = 0.85, 0.99
+_NEARLY_ALL = 0.85
 _PICKING_S = (-12.0, 3.0)
 
 
@@ -61,12 +63,15 @@ class Timing:
     @property
     def merit(self) -> float:
         """How unlikely its correlations are by chance: Fisher's z, which counts for more in a longer window."""
-        scores = np.arctanh(self.alignment.correlations[self.fit.used].clip(max=_HIGHEST_CORRELATION))
-        return float(scores.sum() * math.sqrt(self.stage.length_s))
+        scores = np.arctanh(self.alignment.correlations.clip(max=_HIGHEST_CORRELATION)) * self.correlated
+        # Wrong clocks and crossed wires do happen, but an account that needs fewer of them is the better one.
+        weights = np.where(self.fit.used & (self.alignment.signs > 0), 1.0, 0.5)
+        return float(scores @ weights * math.sqrt(self.stage.length_s))
 
     @property
     def beyond_doubt(self) -> bool:
-        return bool(self.fit.used.mean() >= _BEYOND_DOUBT and self.correlation >= _BEYOND_DOUBT)
+        sound = self.fit.used & (self.alignment.signs > 0) & (self.alignment.correlations >= _BEYOND_DOUBT)
+        return bool(sound.mean() >= _NEARLY_ALL)
 
 
 def time_onsets(traces: Sequence[Trace], layout: Layout, tolerance_s: float) -> Timing | None:
@@ -74,7 +79,7 @@ def time_onsets(traces: Sequence[Trace], layout: Layout, tolerance_s: float) -> 
     best = None
     for stage in _STAGES:
         # Microseisms correlate too, so a wider band is of use only where the signal rules it.
-        if stage.band != DETECTION and _median_snr(traces, stage.band) < _CLEAR_SNR:
+        if stage.band is not DETECTION and _median_snr(traces, stage.band) < _CLEAR_SNR:
             continue
         timing = _try_stage(traces, layout, stage, tolerance_s)
         if timing and (best is None or timing.merit > best.merit):
@@ -97,8 +102,9 @@ def _try_stage(traces: Sequence[Trace], layout: Layout, stage: _Stage, tolerance
         fit = fit_wavefront(layout, stations, expected_s + alignment.lags_s, correlated)
         return Timing(stage, alignment, correlated, fit) if fit else None
 
-    reach_s = min(stage.reaches * tolerance_s, _LONGEST_REACH_S)
-    correlator = Correlator(np.array([trace.resampled(stage.band) for trace in traces]), stage.window_s, reach_s)
+    reach_s = round(min(stage.reaches * tolerance_s, _LONGEST_REACH_S), 1)
+    span_s = stage.window_s[0] - reach_s, stage.window_s[1] + reach_s
+    correlator = Correlator(np.array([trace.resampled(stage.band, *span_s) for trace in traces]), reach_s)
     first = fitted(correlator.align(np.argsort(-snrs)))
     if first is None:
         return None
@@ -110,13 +116,15 @@ def _from_onset(timing: Timing, traces: Sequence[Trace]) -> Timing:
     """Correlation gives only differences of time. The sum of the traces shows where the signal starts."""
     lags_s, signs = timing.alignment.lags_s, timing.alignment.signs
     band = SHORT_PERIOD if _median_snr(traces, SHORT_PERIOD) > _median_snr(traces, DETECTION) / 2 else DETECTION
-    beam = sum(
-        signs[index] * traces[index].resampled(band, lags_s[index]) / max(traces[index].signal_rms(band), 1e-300)
-        for index in np.flatnonzero(timing.fit.used).tolist()
+    start_s = max(_PICKING_S[0], median(trace.run.start_s - trace.expected_s for trace in traces) + 1)
+    beam = np.sum(
+        [
+            sign * trace.resampled(band, start_s, _PICKING_S[1], lag_s) / trace.signal_rms(band)
+            for trace, lag_s, sign in compress(zip(traces, lags_s, signs, strict=True), timing.fit.used)
+        ],
+        axis=0,
     )
-    recorded_s = np.median([trace.run.start_s - trace.expected_s for trace in traces])
-    start_s = max(_PICKING_S[0], float(recorded_s) + 1)
-    shift_s = start_s + _change_point(np.asarray(beam)[index_of(start_s) : index_of(_PICKING_S[1])]) / RATE_HZ
+    shift_s = start_s + _change_point(beam) / RATE_HZ
     return replace(
         timing,
         alignment=replace(timing.alignment, lags_s=lags_s + shift_s),

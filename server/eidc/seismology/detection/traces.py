@@ -3,19 +3,16 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from eidc.seismology.detection.correlation import HALF_S, RATE_HZ, index_of
+from eidc.seismology.detection.correlation import RATE_HZ
 from eidc.seismology.detection.filters import DETECTION, LOCAL, Passband, interpolated
 from eidc.seismology.detection.repair import Record, Run
 from eidc.seismology.geometry import Floats
 
-LEAD_IN_S = 45.0
+LEAD_IN_S, _KEPT_S = 45.0, 30.0
 _NEEDED_S = (-4.5, 4.0)
 _CLIPS_WITHIN_S = 8.0
 _EMERGENT_S = 12.0
 _NOISE_ENDS_S, _SIGNAL_S, _RINGING_S = -3.0, (-0.5, 3.5), 1.0
-_TIMES_S = np.arange(index_of(HALF_S) + 1) / RATE_HZ - HALF_S
 
 
 class _Filtered(NamedTuple):
@@ -38,13 +35,14 @@ class Trace:
         for run in record.runs:
             if run.start_s <= expected_s + _NEEDED_S[0] and expected_s + _NEEDED_S[1] <= run.end_s:
                 clipped = any(abs(time_s - expected_s) < _CLIPS_WITHIN_S for time_s in record.clips_s)
-                return cls(station, expected_s, run.cut(expected_s - LEAD_IN_S, expected_s + HALF_S + 5), clipped)
+                return cls(station, expected_s, run.cut(expected_s - LEAD_IN_S, expected_s + _KEPT_S), clipped)
         return None
 
-    def resampled(self, band: Passband, lag_s: float = 0.0) -> Floats:
-        """At the correlator's rate, with the expected onset plus the lag in the middle."""
-        places = (self.expected_s - self.run.start_s + lag_s + _TIMES_S) * self.run.rate
-        return interpolated(self._filtered(band).samples, places)
+    def resampled(self, band: Passband, start_s: float, end_s: float, lag_s: float = 0.0) -> Floats:
+        """At the correlator's rate, between two times after the expected onset plus the lag."""
+        first = (self.expected_s + lag_s + start_s - self.run.start_s) * self.run.rate
+        count = round((end_s - start_s) * RATE_HZ)
+        return interpolated(self._filtered(band).samples, first, self.run.rate / RATE_HZ, count)
 
     def signal_rms(self, band: Passband) -> float:
         return self._filtered(band).signal_rms
@@ -65,8 +63,8 @@ class Trace:
     def _filtered(self, band: Passband) -> _Filtered:
         if band not in self._bands:
             run = Run(self.run.start_s, band.filtered(self.run.samples, self.run.rate), self.run.segment)
-            signal = run.cut(self.expected_s + _SIGNAL_S[0], self.expected_s + _SIGNAL_S[1])
-            emergent = run.cut(self.expected_s, self.expected_s + _EMERGENT_S)
-            noise = run.cut(run.start_s + _RINGING_S, self.expected_s + _NOISE_ENDS_S)
-            self._bands[band] = _Filtered(run.samples, max(signal.rms, emergent.rms), noise.rms)
+            signal = run.rms(self.expected_s + _SIGNAL_S[0], self.expected_s + _SIGNAL_S[1])
+            emergent = run.rms(self.expected_s, self.expected_s + _EMERGENT_S)
+            noise = run.rms(run.start_s + _RINGING_S, self.expected_s + _NOISE_ENDS_S)
+            self._bands[band] = _Filtered(run.samples, max(signal, emergent), noise)
         return self._bands[band]

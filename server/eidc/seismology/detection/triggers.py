@@ -1,13 +1,12 @@
 """One station's STA/LTA triggers (SNAC, section 3)."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from eidc.seismology.detection.filters import DETECTION
+from eidc.seismology.detection.filters import DETECTION, mean_amplitudes
 from eidc.seismology.detection.repair import Run
 from eidc.seismology.geometry import Floats
 
@@ -28,8 +27,7 @@ LEAD_IN_S = 5 * _LTA_CELLS * _CELL_S
 """After this long the LTA has forgotten where it started."""
 
 
-@dataclass(frozen=True, slots=True, order=True)
-class Trigger:
+class Trigger(NamedTuple):
     time_s: float
     station: int
     """Its index in the network."""
@@ -43,25 +41,15 @@ def find_triggers(run: Run, station: int, threshold: float, category_b: bool = F
     cells = math.floor(run.end_s / _CELL_S + 1e-4) - first_cell
     if cells * _CELL_S < SETTLING_S:
         return []
-    edges_s = first_cell * _CELL_S - run.start_s + _CELL_S * np.arange(_RINGING_CELLS, cells + 1)
-    edges = np.ceil(edges_s * run.rate - 0.01).astype(np.int64)
-    filtered = DETECTION.filtered(run.samples[: edges[-1]], run.rate)
-    amplitudes = _mean_amplitudes(filtered, edges)
+    first = (first_cell * _CELL_S - run.start_s) * run.rate + 0.99
+    edges = np.arange(first, first + (cells + 0.5) * _CELL_S * run.rate, _CELL_S * run.rate).astype(np.int64)
+    amplitudes = mean_amplitudes(run.samples, DETECTION.sections(run.rate), np.minimum(edges, len(run.samples)))[
+        _RINGING_CELLS:
+    ]
     return [
         Trigger((first_cell + _RINGING_CELLS + cell) * _CELL_S - _LAG_S, station, ratio, category_b)
         for cell, ratio in _crossings(amplitudes, threshold)
     ]
-
-
-@njit(cache=True, fastmath=True)
-def _mean_amplitudes(samples: Floats, edges: NDArray[np.int64]) -> Floats:
-    means = np.zeros(len(edges) - 1)
-    for cell in range(len(means)):
-        total = 0.0
-        for index in range(np.uint64(edges[cell]), np.uint64(edges[cell + 1])):
-            total += abs(samples[index])
-        means[cell] = total / (edges[cell + 1] - edges[cell])
-    return means
 
 
 @njit(cache=True)
