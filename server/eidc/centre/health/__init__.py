@@ -1,0 +1,5 @@
+"""Knowing what is wrong with the stations, and telling their national centres."""
+
+from eidc.centre.health.stations import StationDay, missing_serials, station_health
+
+__all__ = ["StationDay", "missing_serials", "station_health"]

@@ -1,0 +1,29 @@
+"""Sets of times, as lists of spans."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+
+Span = tuple[datetime, datetime]
+
+
+def joined(spans: Iterable[Span], within: Span, slack: timedelta = timedelta()) -> list[Span]:
+    """In order, apart, and cut to `within`. Those no more than `slack` apart become one."""
+    result: list[Span] = []
+    for start, end in sorted((max(start, within[0]), min(end, within[1])) for start, end in spans):
+        if start >= end:
+            continue
+        if result and start - result[-1][1] <= slack:
+            result[-1] = result[-1][0], max(end, result[-1][1])
+        else:
+            result.append((start, end))
+    return result
+
+
+def gaps(spans: Sequence[Span], within: Span) -> list[Span]:
+    """What joined spans leave uncovered."""
+    edges = [within[0], *(edge for span in spans for edge in span), within[1]]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+
+
+def seconds(spans: Iterable[Span]) -> float:
+    return sum((end - start).total_seconds() for start, end in spans)

@@ -1,0 +1,170 @@
+"""How each station did on a data day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date, datetime, timedelta
+from statistics import median
+from typing import TypeVar
+
+from eidc.centre.context import Centre
+from eidc.centre.evidence import SURFACE_WAVES
+from eidc.centre.health import spans
+from eidc.centre.health.headers import header_findings
+from eidc.centre.health.spans import Span
+from eidc.model.health import StationHealth
+from eidc.model.observations import Observations
+from eidc.model.readings import Reading
+from eidc.model.responses import Response
+from eidc.model.stations import Interval, Outage, Station
+from eidc.model.times import DAY, midnight
+from eidc.seismology.health import diagnose
+from eidc.store import events, inventory, readings, reporting, statements
+from eidc.store.database import Connection
+from eidc.store.messages import Route
+from eidc.store.reporting import Recorded, Reported, SerialGap
+
+T = TypeVar("T")
+
+EXPECTED_FOR = timedelta(days=7)
+"""After its last report, a station's silence is remarked on for this long."""
+_UNREPORTED = timedelta(minutes=5)
+"""Reports that end at 23:59 leave no gap."""
+_FEWEST_ZEROS = 3
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StationDay(StationHealth):
+    ndc: str = ""
+    """The centre that last reported it; empty for the operator's own files."""
+    has_reported: bool = True
+    outage_s: float = 0.0
+    """For which the whole station was said to be down."""
+    outages: tuple[Outage, ...] = ()
+    delay_s: float | None = None
+    """The median, from an onset to the first receipt of its reading."""
+    late_readings: int = 0
+    """Those that came after the deadline for reports."""
+
+
+def station_health(centre: Centre, day: date) -> list[StationDay]:
+    """Each station heard from on the day, or in the week before it, in order of code. Judged by the working list."""
+    whole_day = start, end = midnight(day), midnight(day) + DAY
+    due = end + timedelta(hours=centre.settings.deadlines.reports)
+    with centre.transaction() as connection:
+        of_week = reporting.reported(connection, start - EXPECTED_FOR, end)
+        reported = by(lambda each: each.station, (each for each in of_week if each.start >= start or each.end > start))
+        recorded = by(lambda each: each.station, reporting.recorded(connection, start, end, None))
+        senders = {code: each[-1].ndc for code, each in recorded.items()} | {each.station: each.ndc for each in of_week}
+        observations = _observations(connection, whole_day, list(senders))
+        diagnosed = _diagnosed(connection, whole_day, observations)
+        onsets = by(lambda each: each.station, observations.readings)
+        outages = by(lambda each: each.station, observations.outages)
+        of_headers = _of_headers(connection, recorded, observations.stations, onsets)
+    reporters = {each.station for each in of_week}
+
+    def judged(code: str) -> StationDay:
+        health = diagnosed.get(code) or StationHealth(station=code, readings=0, associated=0)
+        down = spans.joined(((each.start, each.end) for each in outages[code] if not each.channel), whole_day)
+        delays_s = [(each.received_at - each.start).total_seconds() for each in reported[code] if each.is_reading]
+        # When the operator loads a file says nothing of its station.
+        late = [each for each in reported[code] if each.received_at > due and each.route != Route.FILE]
+        is_overdue = code in reporters and centre.now() >= due
+        findings = (
+            *(_missing_reports(reported[code], down, whole_day) if is_overdue else ()),
+            *_lateness(late, due),
+            *health.findings,
+            *_zeros_for_unknowns(onsets[code]),
+            *of_headers.get(code, ()),
+        )
+        return StationDay(
+            **asdict(replace(health, findings=findings)),
+            ndc=senders[code],
+            has_reported=bool(reported[code] or outages[code] or code not in reporters),
+            outage_s=spans.seconds(down),
+            outages=tuple(outages[code]),
+            delay_s=median(delays_s) if delays_s else None,
+            late_readings=sum(each.is_reading for each in late),
+        )
+
+    return [judged(code) for code in sorted(senders)]
+
+
+def missing_serials(centre: Centre, day: date) -> list[SerialGap]:
+    """A centre numbers the reports of all its stations in one series, so a gap is the centre's, and no station's."""
+    with centre.transaction() as connection:
+        return reporting.serial_gaps(connection, day)
+
+
+def describe_gap(gap: SerialGap) -> str:
+    serials = f"Report {gap.first}" if gap.first == gap.last else f"Reports {gap.first} to {gap.last}"
+    sender = f" from {gap.sender or gap.ndc}" if gap.sender or gap.ndc else ""
+    return f"{serials} of {gap.year}{sender} {'has' if gap.first == gap.last else 'have'} not come."
+
+
+def by(key: Callable[[T], str], things: Iterable[T]) -> defaultdict[str, list[T]]:
+    grouped = defaultdict(list)
+    for thing in things:
+        grouped[key(thing)].append(thing)
+    return grouped
+
+
+def _observations(connection: Connection, day: Span, codes: Sequence[str]) -> Observations:
+    start, end = day
+    return Observations(
+        readings=[stored.reading for stored in readings.reported_between(connection, start, end)],
+        stations=inventory.epochs(connection, Station, codes),
+        intervals=statements.between(connection, Interval, start, end),
+        outages=[
+            each for each in statements.between(connection, Outage, *day) if each.end > start and each.start < end
+        ],
+    )
+
+
+def _diagnosed(connection: Connection, day: Span, observations: Observations) -> dict[str, StationHealth]:
+    entries = events.entries_between(connection, day[0] - SURFACE_WAVES, day[1])
+    listed = [entry.event for entry in entries if entry.state.listed]
+    return {health.station: health for health in diagnose(listed, observations)}
+
+
+def _of_headers(
+    connection: Connection,
+    recorded: dict[str, list[Recorded]],
+    stations: Sequence[Station],
+    onsets: defaultdict[str, list[Reading]],
+) -> dict[str, list[str]]:
+    responses = by(lambda each: each.stream.station, inventory.epochs(connection, Response, recorded))
+    epochs = by(lambda each: each.code, stations)
+    findings = {}
+    for code, held in recorded.items():
+        station = next((each for each in epochs[code] if each.stood_at(held[-1].start)), None)
+        of_epoch = [each for each in held if not station or station.stood_at(each.start)]
+        times = [reading.time for reading in onsets[code]]
+        findings[code] = list(header_findings(connection, of_epoch, station, responses[code], times))
+    return findings
+
+
+def _missing_reports(reported: Sequence[Reported], down: Sequence[Span], day: Span) -> Iterator[str]:
+    """Readings that come without an interval are taken to be the whole day's."""
+    covered = [(each.start, each.end) for each in reported if not each.is_reading]
+    if reported and not covered:
+        return
+    gaps = [gap for gap in spans.gaps(spans.joined([*covered, *down], day), day) if gap[1] - gap[0] > _UNREPORTED]
+    if gaps == [day]:
+        yield "No report has come for this day."
+    elif gaps:
+        times = (f"{start:%H:%M} to {'24:00' if end == day[1] else f'{end:%H:%M}'}" for start, end in gaps)
+        yield f"No report covers {', '.join(times)}."
+
+
+def _lateness(late: Sequence[Reported], due: datetime) -> Iterator[str]:
+    if late:
+        hours = (max(each.received_at for each in late) - due) / timedelta(hours=1)
+        count = len({each.message_id for each in late})
+        yield f"{count} of its reports came late, up to {hours:.1f} h after the deadline of {due:%Y-%m-%d %H:%M}."
+
+
+def _zeros_for_unknowns(reported: Sequence[Reading]) -> Iterator[str]:
+    zeros = sum(reading.azimuth == 0 and reading.slowness == 0 for reading in reported)
+    if zeros >= _FEWEST_ZEROS:
+        yield f"Azimuth and slowness are both 0 in {zeros} of its readings: leave out what was not measured."
