@@ -7,3 +7,4 @@ class Task(StrEnum):
     PROCESS_MESSAGE = "process_message"
     ANSWER_MAIL = "answer_mail"
     RUN_CYCLE = "run_cycle"
+    DELIVER = "deliver"

@@ -10,6 +10,7 @@ from eidc.centre.autodrm import answer_mail
 from eidc.centre.context import Centre
 from eidc.centre.cycle import has_work, run_cycle
 from eidc.centre.processing import process
+from eidc.centre.subscriptions.deliveries import any_due, deliver_due
 from eidc.centre.tasks import Task
 from eidc.store import queue
 from eidc.store.database import DatabaseTrouble
@@ -30,6 +31,7 @@ def job_app(centre: Centre) -> App:
         Task.PROCESS_MESSAGE: lambda message_id: process(centre, message_id),
         Task.ANSWER_MAIL: lambda message_id: answer_mail(centre, message_id),
         Task.RUN_CYCLE: lambda: run_cycle(centre),
+        Task.DELIVER: lambda: deliver_due(centre),
     }
     for task, function in work.items():
         app.task(name=task, retry=RetryStrategy(wait=5, retry_exceptions=[DatabaseTrouble]))(function)
@@ -70,6 +72,8 @@ def pulse(centre: Centre) -> None:
             log.warning("jobs %s were left unfinished, and are queued again", revived)
         if has_work(centre, connection):
             queue.defer_unless_pending(connection, Task.RUN_CYCLE, Queue.BULLETINS)
+        if any_due(centre, connection):
+            queue.defer_unless_pending(connection, Task.DELIVER, Queue.REQUESTS)
 
 
 def work_off(centre: Centre) -> None:

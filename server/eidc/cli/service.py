@@ -11,6 +11,7 @@ from functools import partial
 
 from eidc.centre.context import Centre
 from eidc.centre.workers import keep_time, work
+from eidc.gateway.finger import serve_finger
 from eidc.gateway.relay import send_outbox
 from eidc.gateway.smtp import serve_smtp
 from eidc.gateway.tcp import serve_tcp
@@ -25,6 +26,7 @@ Server = Callable[[Centre, socket.socket, ssl.SSLContext | None], Awaitable[None
 _SERVERS: dict[str, tuple[str, Server]] = {
     "smtp": ("gateway", serve_smtp),
     "tcp": ("gateway", serve_tcp),
+    "finger": ("gateway", serve_finger),
     "http": ("web", serve_http),
 }
 _THREADS = 48

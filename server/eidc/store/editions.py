@@ -73,3 +73,9 @@ def bulletin(connection: Connection, edition_id: int) -> Bulletin:
 def comments(connection: Connection, edition_ids: Sequence[int]) -> list[str]:
     query = "SELECT json_array_elements_text(document -> 'comments') FROM editions WHERE id = ANY(%s) ORDER BY day"
     return column(connection, query, [list(edition_ids)])
+
+
+def holding(connection: Connection, solution_ids: Sequence[int]) -> set[int]:
+    """The ids of the editions that hold any of these."""
+    query = "SELECT DISTINCT edition_id FROM edition_events WHERE solution_id = ANY(%s)"
+    return set(column(connection, query, [list(solution_ids)]))

@@ -3,13 +3,14 @@
 from starlette.applications import Starlette
 
 from eidc.centre.context import Centre
-from eidc.web import monitoring
+from eidc.web import links, monitoring
 
 
 def build_app(centre: Centre) -> Starlette:
     app = Starlette(
         routes=[
             *monitoring.routes,
+            *links.routes,
         ],
     )
     app.state.centre = centre

@@ -6,7 +6,7 @@ from starlette.routing import Route
 
 from eidc import limits
 from eidc.centre import consent
-from eidc.centre.autodrm import links
+from eidc.centre.replies import links
 
 _PRIVATE = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
 

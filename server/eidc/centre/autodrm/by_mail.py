@@ -3,20 +3,21 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
 from psycopg import Rollback
 
 from eidc import limits
 from eidc.centre import consent
-from eidc.centre.autodrm.allowance import Allowance, allowance_for, megabytes, settle
-from eidc.centre.autodrm.letters import Letter, letters_of
-from eidc.centre.autodrm.replies import reply_to
 from eidc.centre.context import Centre
-from eidc.centre.mailing import author_of, post, why_unanswerable
+from eidc.centre.mailing import author_of, why_unanswerable
 from eidc.centre.processing import messages_in
+from eidc.centre.replies.allowance import Allowance, allowance_for, megabytes, settle
+from eidc.centre.replies.letters import letters_of, send
+from eidc.centre.replies.reply import reply_to
 from eidc.centre.subscriptions.instructions import carry_out
 from eidc.formats.layout import lay_out
+from eidc.model.letters import Letter
 from eidc.model.messages import Message, MessageKind
 from eidc.model.requests import Request
 from eidc.store import correspondents, items, messages, ndcs
@@ -91,9 +92,8 @@ def _answer(centre: Centre, raw: RawMessage, address: str, position: int, messag
         if allowance.refusal and not correspondents.claim_warning(connection, requester, centre.now()):
             log.info("not answered: %s", allowance.refusal, extra={"message_id": raw.id})
             return
-        send = partial(post, centre, connection, to=address, answering=raw)
         for letter in _letters(centre, connection, raw, address, message, allowance):
-            send(subject=letter.subject, text=letter.text, attachments=letter.attachments)
+            send(centre, connection, address, letter, raw)
     settle(centre, allowance)
 
 
@@ -117,9 +117,7 @@ def _invite(
     letter = reply or Letter(f"Confirm your address to {centre.settings.code}", "")
     values = {"code": centre.settings.code, "address": address, "link": link, "waiting": len(asked) - bool(reply)}
     text = "\n".join(filter(None, [letter.text, "".join(lay_out("invitation.txt", **values))]))
-    post(
-        centre, connection, to=address, subject=letter.subject, text=text, answering=raw, attachments=letter.attachments
-    )
+    send(centre, connection, address, replace(letter, text=text), raw)
 
 
 def _short_reply(

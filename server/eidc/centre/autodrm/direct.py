@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from eidc.centre import consent
-from eidc.centre.autodrm import links
-from eidc.centre.autodrm.allowance import allowance_for, settle
 from eidc.centre.autodrm.by_mail import return_address
-from eidc.centre.autodrm.replies import Reply, reply_to
 from eidc.centre.context import Centre
 from eidc.centre.receipts import refusal
+from eidc.centre.replies import links
+from eidc.centre.replies.allowance import allowance_for, settle
+from eidc.centre.replies.reply import Reply, reply_to
 from eidc.centre.subscriptions.instructions import carry_out
 from eidc.centre.tasks import Task
 from eidc.model.messages import Message

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 
-from eidc.centre.autodrm.allowance import Allowance
-from eidc.centre.autodrm.products import answer_to
-from eidc.centre.autodrm.products.answers import Answer
 from eidc.centre.context import Centre
+from eidc.centre.products import answer_to
+from eidc.centre.products.answers import Answer
 from eidc.centre.receipts import reply_envelope
+from eidc.centre.replies.allowance import Allowance
 from eidc.formats.gse.envelope import VERSIONS, write_message
 from eidc.formats.gse.notes import write_note
 from eidc.model.messages import Envelope, Message, MessageKind, Note
@@ -35,9 +35,11 @@ class Reply:
         self.answers: list[tuple[Order, Answer]] = []
         self._centre = centre
 
-    def add(self, order: Order) -> None:
+    def add(self, order: Order, *, unless_empty: bool = False) -> None:
         with _failures_noted(order, self.errors):
             answer = answer_to(self._centre, order)
+            if answer.is_empty and unless_empty:
+                return
             self.allowance.check(answer.expected_bytes + sum(each.expected_bytes for _, each in self.answers))
             self.answers.append((order, answer))
             self.log += (f"{_name(order)}: {remark}" for remark in answer.remarks)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from eidc.centre.autodrm.products import arrivals, comments, events, guide, inventory, waveforms
-from eidc.centre.autodrm.products.answers import Answer, require_time
 from eidc.centre.context import Centre
+from eidc.centre.products import arrivals, comments, events, guide, inventory, waveforms
+from eidc.centre.products.answers import Answer, require_time
 from eidc.formats import xb
 from eidc.formats.gse.envelope import VERSIONS
 from eidc.model.problems import InputError

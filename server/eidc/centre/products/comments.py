@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from eidc.centre.autodrm.products.answers import Answer, listing
-from eidc.centre.autodrm.products.events import chosen_events
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer, listing
+from eidc.centre.products.events import chosen_events
 from eidc.centre.queries.events import load_events
 from eidc.centre.queries.readings import find_readings
 from eidc.formats.gse.notes import write_note

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from eidc import limits
-from eidc.centre.autodrm.products.answers import Answer, why_empty
-from eidc.centre.autodrm.products.events import chosen_events, why_no_events
-from eidc.centre.autodrm.products.inventory import of_streams, with_elements
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer, why_empty
+from eidc.centre.products.events import chosen_events, why_no_events
+from eidc.centre.products.inventory import of_streams, with_elements
 from eidc.centre.queries.events import load_events
 from eidc.centre.queries.inventory import find_channels, find_stations
 from eidc.centre.queries.waveforms import count_samples, find_segments, find_streams

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from eidc.centre.autodrm.products.answers import Answer, listing
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer, listing
 from eidc.centre.queries import inventory as find
 from eidc.centre.queries.waveforms import find_streams
 from eidc.formats.gse import inventory as write

@@ -8,8 +8,8 @@ from itertools import chain, count
 from urllib.parse import urlsplit
 
 from eidc import limits
-from eidc.centre.autodrm.replies import Reply
 from eidc.centre.context import Centre
+from eidc.centre.replies.reply import Reply
 from eidc.model.messages import Note
 from eidc.store import downloads, messages
 from eidc.store.database import Connection

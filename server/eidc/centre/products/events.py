@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import timedelta
 
 from eidc import limits
-from eidc.centre.autodrm.products.answers import Answer, why_empty
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer, why_empty
 from eidc.centre.queries.events import catalogue_named, find_editions, find_events, load_edition, load_events
 from eidc.formats import xb
 from eidc.formats.gse.bulletins import write_bulletin
@@ -38,8 +38,8 @@ def answer(centre: Centre, order: Order) -> Answer:
     keys = chosen_events(centre, constraints)[-1 if order.subtype == LATEST else 0 :]
     for name in constraints.grouped_bulletins:
         catalogue_named(centre, name)
-    issued = editions_within(centre, constraints) if constraints.time else []
-    remarks = () if keys else (why_no_events(centre, constraints),)
+    issued = _sources(centre, constraints, keys)
+    remarks: tuple[str, ...] = () if keys else (why_no_events(centre, constraints),)
     if issued:
         remarks = (f"from {_named(issued)}.", *remarks)
     if order.format in xb.VERSIONS and issued:
@@ -78,6 +78,14 @@ def editions_within(centre: Centre, constraints: Constraints) -> list[Edition]:
     time = constraints.time or Range()
     found = find_editions(centre, constraints)
     return [edition for edition in found if midnight(edition.day) != time.high or time.low == time.high]
+
+
+def _sources(centre: Centre, constraints: Constraints, keys: Sequence[int]) -> list[Edition]:
+    if not (constraints.origin_ids or constraints.event_ids):
+        return editions_within(centre, constraints) if constraints.time else []
+    with centre.transaction() as connection:
+        holding = editions.holding(connection, keys)
+    return [edition for edition in find_editions(centre, constraints) if edition.id in holding]
 
 
 def _named(issued: Sequence[Edition]) -> str:

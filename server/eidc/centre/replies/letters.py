@@ -1,26 +1,26 @@
 """A reply as mail: whole, in parts, or as a notice of where to fetch it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict
 from itertools import chain
 from typing import AnyStr
 
 from eidc import limits
-from eidc.centre.autodrm import links
-from eidc.centre.autodrm.parts import cut
-from eidc.centre.autodrm.replies import Reply
 from eidc.centre.context import Centre
+from eidc.centre.mailing import post
+from eidc.centre.replies import links
+from eidc.centre.replies.parts import cut
+from eidc.centre.replies.reply import Reply
+from eidc.model.letters import Letter
 from eidc.store import messages
 from eidc.store.database import Connection
+from eidc.store.messages import RawMessage
 
 _BASE64_SHARE = 0.7
 
 
-@dataclass(frozen=True, slots=True)
-class Letter:
-    subject: str
-    text: str
-    attachments: dict[str, bytes] = field(default_factory=dict)
+def send(centre: Centre, connection: Connection, address: str, letter: Letter, answering: RawMessage | None) -> None:
+    post(centre, connection, to=address, answering=answering, **asdict(letter))
 
 
 def letters_of(

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from eidc import limits
-from eidc.centre.autodrm.products.answers import Answer
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer
+from eidc.centre.products.standard import STANDARD_PRODUCTS
 from eidc.centre.queries.events import catalogue_names
-from eidc.centre.subscriptions.standard import STANDARD_PRODUCTS
 from eidc.formats.autodrm import keywords
 from eidc.formats.gse.envelope import VERSIONS
 from eidc.formats.gse.notes import write_note

@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
-from eidc.centre.autodrm.products.answers import Answer, listing
-from eidc.centre.autodrm.products.events import chosen_events, why_no_events
 from eidc.centre.context import Centre
+from eidc.centre.products.answers import Answer, listing
+from eidc.centre.products.events import chosen_events, why_no_events
 from eidc.centre.queries.events import find_events, load_events
 from eidc.centre.queries.inventory import latest_stations, network_at
 from eidc.centre.queries.readings import find_readings, is_wanted
