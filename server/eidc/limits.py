@@ -66,3 +66,12 @@ KEPT_DAYS = 14
 """Downloads, and deliveries that can be sent again."""
 SUBSCRIPTIONS = 200
 """For one address."""
+
+FDSN_POST_BYTES = 1 * MEGABYTE
+FDSN_POST_LINES = 10_000
+FDSN_COMPARISONS = 2_000_000
+"""Of one request's lines with the channels held. A line with a wildcard for its station is compared with them all."""
+FDSN_WINDOWS = 100_000
+"""Spans of one channel, in answer to one request for waveforms."""
+FDSN_SAMPLES = 500_000_000
+"""At four bytes each, they fill REPLY_BYTES."""
