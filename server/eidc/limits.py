@@ -62,6 +62,9 @@ FIRST_MAIL_BYTES = 7000
 """The reply within the one mail to an address that has not confirmed."""
 FIRST_DOWNLOAD_BYTES = 20 * MEGABYTE
 """What the links in that mail may lead to."""
+LARGE_FILE_BYTES = 50 * MEGABYTE
+LARGE_FILES_AT_ONCE = 8
+"""Downloads of that size being made, in one process, for senders who wait."""
 KEPT_DAYS = 14
 """Downloads, and deliveries that can be sent again."""
 SUBSCRIPTIONS = 200
@@ -75,3 +78,8 @@ FDSN_WINDOWS = 100_000
 """Spans of one channel, in answer to one request for waveforms."""
 FDSN_SAMPLES = 500_000_000
 """At four bytes each, they fill REPLY_BYTES."""
+
+LOG_ENTRIES = 5000
+"""In one message of a log for the peers; a longer log comes in several."""
+COPY_BYTES = 60 * MEGABYTE
+"""One message that is handed on to a peer, once packed."""

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
+from eidc.centre.restating import restate
 from eidc.model.readings import Reading
-from eidc.store import items, readings
+from eidc.store import items, readings, stated_readings
 from eidc.store.database import Connection
 from eidc.store.items import Item
 from eidc.store.readings import StoredReading
@@ -23,21 +24,21 @@ class Filed:
     repeated: list[Reading] = field(default_factory=list)
     outdated: list[Reading] = field(default_factory=list)
     """They came after their own corrections."""
-    withdrawn: list[Reading] = field(default_factory=list)
-    """Taken from this item before, but not now that it has been read again."""
+    restated: list[Reading] = field(default_factory=list)
+    """Old and new values of those that this item gives otherwise, or no longer, now that it has been read again."""
 
 
 def file_readings(connection: Connection, item: Item, reported: Sequence[Reading]) -> Filed:
-    reported = _with_section_ids(connection, reported)
-    held = _held_near(connection, item, reported)
-    statements = items.by_ids(connection, {stored.confirmed_by for stored in held if stored.confirmed_by})
-    earlier = _same_onsets(reported, held)
-    filed = Filed()
-    for position, reading in enumerate(reported):
-        stored = earlier.get(position)
-        if stored is None:
+    restated = restate(connection, item, _with_section_ids(connection, item, reported))
+    held = {each.reading.id: each for each in _held_near(connection, item, restated.rest)}
+    statements = items.by_ids(connection, {stored.confirmed_by for stored in held.values() if stored.confirmed_by})
+    earlier = same_onsets(restated.rest, [each.reading for each in held.values() if each.reading.id not in restated.ids])
+    filed = Filed(restated=restated.changed)
+    for position, reading in enumerate(restated.rest):
+        if position not in earlier:
             filed.new.append(reading)
             continue
+        stored = held[earlier[position].id]
         reading = replace(reading, id=stored.reading.id)
         is_same = _value(reading) == _value(stored.reading)
         if not is_later(item, statements[stored.confirmed_by or 0]):
@@ -45,9 +46,6 @@ def file_readings(connection: Connection, item: Item, reported: Sequence[Reading
         else:
             (filed.repeated if is_same else filed.corrected).append(reading)
 
-    matched = {stored.reading.id for stored in earlier.values()}
-    filed.withdrawn = [each.reading for each in readings.of_item(connection, item.id) if each.reading.id not in matched]
-    readings.withdraw(connection, (reading.id for reading in filed.withdrawn))
     readings.add(connection, item, filed.new)
     readings.correct(connection, item, filed.corrected)
     readings.confirm(connection, item, filed.repeated)
@@ -63,13 +61,18 @@ def is_later(item: Item, other: Item) -> bool:
         mine, theirs = (item.heading.year, item.heading.serial), (other.heading.year, other.heading.serial)
         if item.heading.sent and other.heading.sent:
             mine, theirs = (item.heading.sent, *mine), (other.heading.sent, *theirs)
-    return (*mine, item.received_at, item.id) >= (*theirs, other.received_at, other.id)
+    return (*mine, item.first_received_at, item.id) >= (*theirs, other.first_received_at, other.id)
 
 
-def _with_section_ids(connection: Connection, reported: Sequence[Reading]) -> list[Reading]:
+def _with_section_ids(connection: Connection, item: Item, reported: Sequence[Reading]) -> list[Reading]:
     """A message numbers its sections for itself; here they must differ from every other's."""
-    sections = sorted({(each.station, each.section) for each in reported if each.section is not None})
-    ids = dict(zip(sections, readings.new_section_ids(connection, len(sections)), strict=True))
+    numbered = [each for each in reported if each.section is not None]
+    given = stated_readings.section_ids(connection, item.id, numbered) if numbered else {}
+    # An item that is read again keeps the ids that it gave, each for one section.
+    kept = {given[onset]: (each.station, each.section) for each in numbered if (onset := (each.station, each.time)) in given}
+    ids = {section: section_id for section_id, section in kept.items()}
+    sections = sorted({(each.station, each.section) for each in numbered} - ids.keys())
+    ids |= zip(sections, readings.new_section_ids(connection, len(sections)), strict=True)
     return [
         replace(each, section=None if each.section is None else ids[each.station, each.section]) for each in reported
     ]
@@ -85,32 +88,32 @@ def _held_near(connection: Connection, item: Item, reported: Sequence[Reading]) 
     return [stored for stored in near if stored.ndc == item.ndc]
 
 
-def _same_onsets(reported: Sequence[Reading], held: Sequence[StoredReading]) -> dict[int, StoredReading]:
-    """One to one, the likest pairs first."""
-    pairs: dict[int, StoredReading] = {}
+def same_onsets(reported: Sequence[Reading], held: Sequence[Reading]) -> dict[int, Reading]:
+    """By position in `reported`: one to one, the likest pairs first. `held` is in order of time."""
+    pairs: dict[int, Reading] = {}
     taken: set[int | None] = set()
     for _, position, stored in sorted(_candidates(reported, held), key=lambda candidate: candidate[:2]):
-        if position not in pairs and stored.reading.id not in taken:
+        if position not in pairs and stored.id not in taken:
             pairs[position] = stored
-            taken.add(stored.reading.id)
+            taken.add(stored.id)
     return pairs
 
 
 def _candidates(
-    reported: Sequence[Reading], held: Sequence[StoredReading]
-) -> Iterator[tuple[tuple[timedelta, bool, bool], int, StoredReading]]:
+    reported: Sequence[Reading], held: Sequence[Reading]
+) -> Iterator[tuple[tuple[timedelta, bool, bool], int, Reading]]:
     """A correction may change the name or the time, but not both."""
     by_source = defaultdict(list)
     for stored in held:
-        by_source[_source(stored.reading)].append(stored)
+        by_source[_source(stored)].append(stored)
     for position, reading in enumerate(reported):
         near = by_source[_source(reading)]
-        first = bisect_left(near, reading.time - _RETIMED, key=lambda each: each.reading.time)
-        last = bisect_right(near, reading.time + _RETIMED, key=lambda each: each.reading.time)
+        first = bisect_left(near, reading.time - _RETIMED, key=lambda each: each.time)
+        last = bisect_right(near, reading.time + _RETIMED, key=lambda each: each.time)
         for stored in near[first:last]:
-            shift, renamed = abs(stored.reading.time - reading.time), stored.reading.phase != reading.phase
+            shift, renamed = abs(stored.time - reading.time), stored.phase != reading.phase
             if not (shift and renamed):
-                yield (shift, renamed, _value(stored.reading) != _value(reading)), position, stored
+                yield (shift, renamed, _value(stored) != _value(reading)), position, stored
 
 
 def _source(reading: Reading) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """Stores what a believed message brought, and says what that was."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 
 from eidc import limits
@@ -22,12 +24,16 @@ def file_contents(centre: Centre, connection: Connection, item: Item, contents: 
     """Doing it twice changes nothing. The receipt lacks its subject and the message's own problems."""
     lock(connection, Lock.HOLDINGS)
     _file_inventory(centre, connection, contents)
-    statements.replace_those_of(connection, item, contents)
-    segments.remove_those_of(connection, item)
-    new_segments = segments.add(connection, item, contents.segments)
+    return file_data(centre, connection, item, contents, by_operator)
+
+
+def file_data(centre: Centre, connection: Connection, item: Item, contents: Contents, by_operator: bool) -> Receipt:
+    """All but the inventory, which the receipt counts none the less. The caller holds the holdings lock."""
+    has_new_statements = statements.replace_those_of(connection, item, contents)
+    new_segments = segments.replace_those_of(connection, item, contents.segments)
     reported = contents.readings or (own_readings(centre, contents) if by_operator else ())
     filed = file_readings(connection, item, reported)
-    _note_changes(connection, item, contents, filed)
+    _note_changes(connection, item, contents, filed, has_new_statements)
     remarks = [file_bulletin(centre, connection, item, bulletin, by_operator) for bulletin in contents.bulletins]
     if resent := len(contents.segments) - new_segments:
         remarks.append(f"Segments that were held already: {resent}.")
@@ -66,16 +72,28 @@ def _file_inventory(centre: Centre, connection: Connection, contents: Contents) 
         days.mark_stations_stale(connection, changed, steps_in_cycle(centre.settings.deadlines))
 
 
-def _note_changes(connection: Connection, item: Item, contents: Contents, filed: Filed) -> None:
-    times: list[datetime] = [reading.time for reading in (*filed.new, *filed.corrected, *filed.withdrawn)]
+def rebuild_inventory(centre: Centre, connection: Connection, in_turn: Iterable[Contents]) -> None:
+    """From these alone. The caller holds the holdings lock."""
+    contents = Contents.joined(replace(each, readings=(), segments=(), bulletins=()) for each in in_turn)
+    inventory.add_networks(connection, contents.networks)
+    inventory.replace_epochs(connection, Channel, contents.channels)
+    inventory.replace_epochs(connection, Response, contents.responses)
+    inventory.replace_epochs(connection, Beam, contents.beams)
+    if changed := inventory.replace_epochs(connection, Station, contents.stations):
+        days.mark_stations_stale(connection, changed, steps_in_cycle(centre.settings.deadlines))
+
+
+def _note_changes(connection: Connection, item: Item, contents: Contents, filed: Filed, has_new_statements: bool) -> None:
+    times: list[datetime] = [reading.time for reading in (*filed.new, *filed.corrected, *filed.restated)]
     listened = [interval.start for interval in contents.intervals]
-    days.open_days(connection, {moment.date() for moment in times + listened}, item.received_at)
-    days.mark_stale(connection, times + listened + [outage.start for outage in contents.outages])
+    days.open_days(connection, {moment.date() for moment in times + listened}, item.first_received_at)
+    stated = listened + [outage.start for outage in contents.outages]
+    days.mark_stale(connection, times + stated if has_new_statements else times)
 
 
 def _unknown_stations(connection: Connection, contents: Contents) -> tuple[Problem, ...]:
     first_lines = {reading.station: reading.line for reading in reversed(contents.readings)}
-    known = {station.code for station in inventory.epochs(connection, Station, first_lines)}
+    known = inventory.known_stations(connection, first_lines)
     hint = "its readings are kept, and count once its coordinates come"
     unknown = sorted(first_lines.keys() - known)[: limits.PROBLEMS_LISTED]
     return tuple(Problem(f"unknown station {code}", first_lines[code], width=len(code), hint=hint) for code in unknown)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from eidc.centre.context import Centre
+from eidc.centre.summary_switch import SWITCH
 from eidc.centre.tasks import Task
 from eidc.formats.mail import read_headers
 from eidc.store import items, messages
@@ -55,6 +56,9 @@ def _take_up_again(connection: Connection, message_id: int) -> None:
         return
     if raw.state is not State.DONE:
         # Its sender may have been registered since, or the fault mended.
+        requeue(connection, message_id)
+    elif SWITCH.search(raw.raw) and not _has_message_id(raw.raw):
+        # The same words count again, as it may have been switched back since.
         requeue(connection, message_id)
     elif raw.route is Route.MAIL and not _has_message_id(raw.raw) and items.reopen_requests(connection, message_id):
         # Only a Message-ID tells a mail server's retry from a script that asks the same again.

@@ -7,10 +7,12 @@ from datetime import date
 
 from eidc.centre.context import Centre
 from eidc.centre.evidence import CODA, SURFACE_WAVES, gather
-from eidc.centre.final_bulletin import compile_feb
+from eidc.centre.exchange.sending import send_edition
+from eidc.centre.final_bulletin import compile_feb, revised_feb
 from eidc.centre.identity import reading_ids
 from eidc.centre.processing import process_waiting
 from eidc.centre.review.soundness import fit_to_issue
+from eidc.centre.tasks import Task
 from eidc.centre.working_list import rework_day, settle_day
 from eidc.model.events import Bulletin, Event
 from eidc.model.progress import Progress, no_progress
@@ -19,6 +21,7 @@ from eidc.model.times import DAY, midnight
 from eidc.store import editions, events, readings, statements
 from eidc.store.database import Connection, Lock, lock
 from eidc.store.events import EventState
+from eidc.store.queue import Queue, defer
 
 log = logging.getLogger(__name__)
 
@@ -44,12 +47,24 @@ def issue(centre: Centre, connection: Connection, kind: str, day: date, progress
     return freeze(centre, connection, draft, kind, day)
 
 
+def revise_feb(centre: Centre, day: date) -> None:
+    """Issue the next edition, if what came after the last one changes it."""
+    with centre.transaction() as connection:
+        lock(connection, Lock.SCHEDULE)
+        if draft := revised_feb(centre, connection, day):
+            freeze(centre, connection, draft, "FEB", day)
+
+
 def freeze(centre: Centre, connection: Connection, draft: Bulletin, kind: str, day: date) -> Bulletin:
     previous = editions.latest(connection, day, kind)
     number, code = previous.number + 1 if previous else 1, centre.settings.code
     title = f"{code} {kind} {day} edition {number}"
     bulletin = replace(draft, title=title, agency=code, kind=kind, day=day, edition=number)
     editions.add(connection, bulletin, centre.now())
+    send_edition(centre, connection, bulletin)
+    if kind == "FEB" and editions.latest(connection, day + DAY, "FEB"):
+        # An event at midnight may have changed sides.
+        defer(connection, Task.REVISE_FEB, Queue.BULLETINS, day=(day + DAY).isoformat())
     log.info("issued %s with %d events", title, len(bulletin.events))
     return bulletin
 

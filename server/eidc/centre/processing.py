@@ -6,13 +6,15 @@ from dataclasses import replace
 
 from eidc.centre import trust
 from eidc.centre.context import Centre
+from eidc.centre.exchange.receiving import is_exchange, take_exchange
 from eidc.centre.filing import file_contents
 from eidc.centre.intake import record
 from eidc.centre.receipts import mail_receipts, receipt_for
+from eidc.centre.summary_switch import take_switch
 from eidc.centre.tasks import Task
 from eidc.formats.gse.pieces import join_pieces
 from eidc.formats.reader import read_messages
-from eidc.model.messages import Message, MessageKind
+from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.receipts import Receipt
 from eidc.store import items, messages, ndcs, pieces
 from eidc.store.database import Connection, DatabaseTrouble, Lock, lock
@@ -65,19 +67,36 @@ def messages_in(raw: RawMessage) -> list[Message]:
     return read_messages(raw.raw, received=raw.received_at, source=source)
 
 
+def digest_of(raw: RawMessage, position: int, message: Message) -> bytes:
+    return hashlib.sha256(message.text.encode() or b"%d %s" % (position, raw.raw)).digest()
+
+
+def allowed_part(raw: RawMessage, message: Message) -> tuple[Contents, str | None]:
+    """What its sender may report, and why the rest is held, if there is any."""
+    if not raw.allowed_stations:
+        return message.contents, None
+    contents, others = trust.own_part(message.contents, raw.allowed_stations)
+    return contents, f"{raw.ndc} may not report {', '.join(others[:20])}" if others else None
+
+
 def _work_on(centre: Centre, connection: Connection, raw: RawMessage) -> None:
     if raw.mailbox == "postmaster":
         messages.set_state(connection, raw.id, State.DONE, "for the postmaster")
         return
     raw = replace(raw, ndc=trust.sending_centre(connection, raw))
     messages.credit(connection, raw.id, raw.ndc)
+    ndc = None if raw.released or raw.route is Route.FILE else ndcs.by_code(connection, raw.ndc or "")
+    raw = replace(raw, allowed_stations=ndc.stations if ndc else ())
     disbelief = trust.why_disbelieved(connection, raw)
     found = messages_in(raw)
     held, receipts = [], []
     wants_answer = False
     for position, message in enumerate(found):
-        digest = hashlib.sha256(message.text.encode() or b"%d %s" % (position, raw.raw)).digest()
-        item = items.add(connection, raw.id, position, message, _credited(connection, raw, message), digest)
+        digest = digest_of(raw, position, message)
+        item = items.add(connection, raw.id, position, message, credited(connection, raw, message), digest)
+        if switched := take_switch(connection, item, message):
+            receipts.append((position, message, switched))
+            continue
         if message.kind in ASKING or (message.kind is MessageKind.UNREADABLE and disbelief):
             wants_answer = True
             continue
@@ -90,11 +109,11 @@ def _work_on(centre: Centre, connection: Connection, raw: RawMessage) -> None:
         if wants_answer:
             defer(connection, Task.ANSWER_MAIL, Queue.REQUESTS, message_id=raw.id)
     state = State.HELD if held else State.DONE
-    messages.set_state(connection, raw.id, state, "; ".join(dict.fromkeys(held)))
+    messages.mark_filed(connection, raw, state, "; ".join(dict.fromkeys(held)))
     log.info("%s: %s", state, ", ".join(message.kind.lower() for message in found), extra={"message_id": raw.id})
 
 
-def _credited(connection: Connection, raw: RawMessage, message: Message) -> str:
+def credited(connection: Connection, raw: RawMessage, message: Message) -> str:
     """A file that the operator vouches for counts as that of the registered centre which it names."""
     if raw.ndc or not (raw.route is Route.FILE or raw.released):
         return raw.ndc or ""
@@ -122,10 +141,10 @@ def _take(
         filed = _keep_piece(connection, raw, item, message)
     elif first := items.first_brought_by(connection, item.ndc, digest):
         filed = Receipt(subject="", remarks=(f"It repeats message {first}, and changes nothing.",))
+    elif is_exchange(centre, item, message):
+        filed, stored = take_exchange(centre, connection, item, message)
     else:
-        ndc = None if raw.released or raw.route is Route.FILE else ndcs.by_code(connection, item.ndc)
-        contents, others = trust.own_part(message.contents, ndc.stations) if ndc else (message.contents, [])
-        why_held = f"{item.ndc} may not report {', '.join(others[:20])}" if others else None
+        contents, why_held = allowed_part(raw, message)
         filed, stored = file_contents(centre, connection, item, contents, raw.route is Route.FILE), True
     receipt = receipt_for(message, filed, why_held)
     items.close(connection, item.id, receipt, stored=stored)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 
 from eidc.centre.context import Centre
+from eidc.centre.exchange.peers import peers_of
 from eidc.centre.mailing import post, why_unanswerable
 from eidc.formats.gse.envelope import write_message
 from eidc.formats.gse.notes import write_note
@@ -68,7 +69,7 @@ def mail_receipts(
 ) -> None:
     """One mail for all that a mail held. It goes to the registered address, whatever the mail asks."""
     ndc = ndcs.by_code(connection, raw.ndc or "")
-    if not ndc or why_unanswerable(raw):
+    if not ndc or ndc.code in peers_of(centre.settings) or why_unanswerable(raw):
         return
     due = [
         (message, receipt)

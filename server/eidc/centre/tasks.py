@@ -7,4 +7,8 @@ class Task(StrEnum):
     PROCESS_MESSAGE = "process_message"
     ANSWER_MAIL = "answer_mail"
     RUN_CYCLE = "run_cycle"
+    REVISE_FEB = "revise_feb"
+    SEND_LOG = "send_log"
+    HEED_PEER = "heed_peer"
+    SEND_SUMMARIES = "send_summaries"
     DELIVER = "deliver"

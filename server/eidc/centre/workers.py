@@ -3,12 +3,17 @@
 import asyncio
 import logging
 from collections.abc import Callable, Sequence
+from datetime import date
 
 from procrastinate import App, PsycopgConnector, RetryStrategy
 
 from eidc.centre.autodrm import answer_mail
 from eidc.centre.context import Centre
 from eidc.centre.cycle import has_work, run_cycle
+from eidc.centre.exchange.answering import heed_peer
+from eidc.centre.exchange.logs import log_is_due, send_log
+from eidc.centre.health.summaries import days_to_summarise, send_summaries
+from eidc.centre.issuing import revise_feb
 from eidc.centre.processing import process
 from eidc.centre.subscriptions.deliveries import any_due, deliver_due
 from eidc.centre.tasks import Task
@@ -31,6 +36,10 @@ def job_app(centre: Centre) -> App:
         Task.PROCESS_MESSAGE: lambda message_id: process(centre, message_id),
         Task.ANSWER_MAIL: lambda message_id: answer_mail(centre, message_id),
         Task.RUN_CYCLE: lambda: run_cycle(centre),
+        Task.REVISE_FEB: lambda day: revise_feb(centre, date.fromisoformat(day)),
+        Task.SEND_LOG: lambda: send_log(centre),
+        Task.HEED_PEER: lambda item_id: heed_peer(centre, item_id),
+        Task.SEND_SUMMARIES: lambda: send_summaries(centre),
         Task.DELIVER: lambda: deliver_due(centre),
     }
     for task, function in work.items():
@@ -72,6 +81,10 @@ def pulse(centre: Centre) -> None:
             log.warning("jobs %s were left unfinished, and are queued again", revived)
         if has_work(centre, connection):
             queue.defer_unless_pending(connection, Task.RUN_CYCLE, Queue.BULLETINS)
+        if log_is_due(centre, connection):
+            queue.defer_unless_pending(connection, Task.SEND_LOG, Queue.REQUESTS)
+        if days_to_summarise(centre, connection):
+            queue.defer_unless_pending(connection, Task.SEND_SUMMARIES, Queue.BULLETINS)
         if any_due(centre, connection):
             queue.defer_unless_pending(connection, Task.DELIVER, Queue.REQUESTS)
 

@@ -12,6 +12,7 @@ from functools import partial
 from eidc.centre.context import Centre
 from eidc.centre.workers import keep_time, work
 from eidc.gateway.finger import serve_finger
+from eidc.gateway.peers import send_parcels, tcp_peers
 from eidc.gateway.relay import send_outbox
 from eidc.gateway.smtp import serve_smtp
 from eidc.gateway.tcp import serve_tcp
@@ -63,6 +64,8 @@ async def run(centre: Centre, roles: Collection[str], listeners: dict[str, socke
         with centre.transaction() as connection:
             outbox.hasten(connection, centre.now())
         duties.append(_kept_up(centre, partial(send_outbox, centre)))
+    if "gateway" in roles:
+        duties += [_kept_up(centre, partial(send_parcels, centre, code)) for code in tcp_peers(centre.settings)]
 
     places = (f"{name} on {centre.settings.listen}:{each.getsockname()[1]}" for name, each in listeners.items())
     log.info("%s is up as %s", centre.settings.code, ", ".join([*roles, *places]))

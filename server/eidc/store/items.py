@@ -20,11 +20,13 @@ class Item:
     position: int
     ndc: str
     received_at: datetime
+    first_received_at: datetime
+    """At any centre, which is what the peers can agree on."""
     heading: ReportHeading | None
 
     @property
     def sent_at(self) -> datetime:
-        return self.heading.sent if self.heading and self.heading.sent else self.received_at
+        return self.heading.sent if self.heading and self.heading.sent else self.first_received_at
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,15 +66,52 @@ def add(connection: Connection, message_id: int, position: int, message: Message
 def by_ids(connection: Connection, ids: Collection[int]) -> dict[int, Item]:
     rows = connection.execute(
         """
-        SELECT items.id, message_id, position, items.ndc, received_at, heading::text
-        FROM items JOIN messages ON messages.id = message_id WHERE items.id = ANY(%s)
+        SELECT items.id, message_id, position, items.ndc, messages.received_at,
+            least(messages.received_at, first.received_at) AS first_received_at, heading::text
+        FROM items JOIN messages ON messages.id = message_id
+        LEFT JOIN first_receipts AS first ON (first.ndc, first.digest) = (items.ndc, items.digest)
+        WHERE items.id = ANY(%s)
         """,
         [list(ids)],
     )
     return {
-        row.id: Item(*row[:5], heading=load(ReportHeading, row.heading) if row.heading else None)  # type: ignore[misc]
+        row.id: Item(*row[:6], heading=load(ReportHeading, row.heading) if row.heading else None)  # type: ignore[misc]
         for row in rows
     }
+
+
+def of_message(connection: Connection, message_id: int) -> dict[int, Item]:
+    """By position, and without their headings."""
+    query = """
+        SELECT items.id, message_id, position, items.ndc, received_at
+        FROM items JOIN messages ON messages.id = message_id WHERE message_id = %s
+        """
+    return {row.position: Item(**row._asdict(), heading=None) for row in connection.execute(query, [message_id])}
+
+
+def stored_positions(connection: Connection, message_id: int) -> list[int]:
+    return column(connection, "SELECT position FROM items WHERE message_id = %s AND stored", [message_id])
+
+
+def messages_that_stored(connection: Connection, things: Collection[str]) -> list[int]:
+    """In their turn, those whose receipts count any of these, such as "station"."""
+    query = """
+        SELECT id FROM messages WHERE id IN (
+            SELECT message_id FROM items, json_array_elements(receipt -> 'stored') AS counted
+            WHERE stored AND counted ->> 0 = ANY(%s))
+        ORDER BY turn, id
+        """
+    return column(connection, query, [list(things)])
+
+
+def set_aside(connection: Connection, message_id: int, from_position: int) -> None:
+    """None of its items counts as stored any longer. The last ones keep their rows only for the readings' sake."""
+    connection.execute("UPDATE items SET stored = false WHERE message_id = %s", [message_id])
+    query = """
+        UPDATE items SET kind = 'UNREADABLE', problems = 0, receipt = %s, answered = true
+        WHERE message_id = %s AND position >= %s
+        """
+    connection.execute(query, [dump(Receipt(subject="a part that is no longer found")), message_id, from_position])
 
 
 def first_brought_by(connection: Connection, ndc: str, digest: bytes) -> int | None:

@@ -1,0 +1,1 @@
+"""Working with other international centres: lists, message logs, retransmission, and one FEB among them."""

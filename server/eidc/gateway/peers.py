@@ -1,0 +1,83 @@
+"""Messages out to peers over TCP. Each is taken off the queue only when the peer's receipt says that it is kept."""
+
+import asyncio
+import logging
+from contextlib import ExitStack
+from datetime import timedelta
+
+from eidc import limits
+from eidc.centre.context import Centre
+from eidc.centre.exchange.peers import is_by_mail, peers_of
+from eidc.formats.reader import read_messages
+from eidc.gateway.tls import client_context
+from eidc.model.problems import printable
+from eidc.settings import Peer, Settings
+from eidc.store import parcels
+
+_POLL_SECONDS = 0.5
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 2.0, 300.0
+_CONNECT_SECONDS = 30
+_STOP = b"\nSTOP\n"
+
+log = logging.getLogger(__name__)
+
+
+def tcp_peers(settings: Settings) -> dict[str, Peer]:
+    """Without a token a peer would only hold our messages, so they wait here until it is set."""
+    return {code: peer for code, peer in peers_of(settings).items() if peer.token and not is_by_mail(peer)}
+
+
+async def send_parcels(centre: Centre, code: str) -> None:
+    """Until cancelled. Each peer has a sender of its own, so that a dead one delays no other."""
+    pause = _POLL_SECONDS
+    while True:
+        failure = await send_due(centre, code)
+        pause = min(2 * pause, _LONGEST_WAIT_S) if failure else _POLL_SECONDS
+        await asyncio.sleep(pause)
+
+
+async def send_due(centre: Centre, code: str) -> str | None:
+    """Up to the first that fails, and why it did. That one is put off, so that it cannot block the rest."""
+    while True:
+        with ExitStack() as transaction:
+            connection = await asyncio.to_thread(transaction.enter_context, centre.transaction())
+            parcel = await asyncio.to_thread(parcels.claim_due, connection, code, centre.now())
+            if parcel is None:
+                return None
+            if failure := await _hand_over(centre, tcp_peers(centre.settings)[code], parcel.content):
+                wait = timedelta(seconds=min(_FIRST_WAIT_S * 2 ** min(parcel.attempts, 10), _LONGEST_WAIT_S))
+                await asyncio.to_thread(parcels.put_off, connection, parcel.id, failure, centre.now() + wait)
+                log.warning("%s has not taken %s: %s", code, parcel.subject, failure)
+                return failure
+            await asyncio.to_thread(parcels.remove, connection, parcel.id)
+            log.info("sent %s to %s", parcel.subject, code)
+
+
+async def _hand_over(centre: Centre, peer: Peer, content: bytes) -> str | None:
+    """Why it failed, if it did."""
+    try:
+        answer = await _answer_to(centre.settings, peer, content)
+    except TimeoutError:
+        return f"{peer.address} does not answer"
+    except (OSError, ValueError, OverflowError) as error:
+        return printable(f"{peer.address} cannot be reached: {error}")
+    except (asyncio.IncompleteReadError, asyncio.LimitOverrunError):
+        return f"{peer.address} gave no receipt: is it a centre's TCP port, and is tls set as it should be?"
+    notes = {
+        note.type: note.text for each in read_messages(answer, received=centre.now()) for note in each.contents.notes
+    }
+    return None if "LOG" in notes else printable(" ".join(notes.get("ERROR_LOG", "it gave no receipt").split()))[:300]
+
+
+async def _answer_to(settings: Settings, peer: Peer, content: bytes) -> bytes:
+    host, _, port = peer.address.rpartition(":")
+    tls = client_context(settings) if peer.tls else None
+    async with asyncio.timeout(_CONNECT_SECONDS):
+        reader, writer = await asyncio.open_connection(host.strip("[]"), int(port), ssl=tls, limit=limits.MEGABYTE)
+    try:
+        token = peer.token.get_secret_value() if peer.token else ""
+        writer.write(f"AUTH {settings.code} {token}\n".encode() + content)
+        async with asyncio.timeout(limits.IDLE_SECONDS):
+            return await reader.readuntil(_STOP)
+    finally:
+        writer.close()
