@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo desk test lint
 
 demo: .venv/installed
 	$(BIN)/eidc demo --folder demo-data
+
+desk: .venv/installed
+	$(BIN)/eidc demo --folder demo-data --desk
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadfile

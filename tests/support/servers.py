@@ -1,11 +1,13 @@
 """`eidc serve` as a real process, and a mail server for it to send to. All on loopback."""
 
+import asyncio
 import os
 import signal
 import smtplib
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
 from email import message_from_bytes, policy
@@ -61,12 +63,36 @@ class Server:
             client.sendmail(sender, [to], raw)
 
     def talk(self, text):
-        """As `nc` does: send it all, and read until the server hangs up."""
-        with socket.create_connection((LOOPBACK, self.tcp_port), timeout=120) as client:
-            client.sendall(text.encode() if isinstance(text, str) else text)
-            with suppress(OSError):
-                client.shutdown(socket.SHUT_WR)
-            return client.makefile("rb").read().decode()
+        return talk(self.tcp_port, text)
+
+
+def talk(port, text):
+    """As `nc` does: send it all, and read until the server hangs up."""
+    with socket.create_connection((LOOPBACK, port), timeout=120) as client:
+        client.sendall(text.encode() if isinstance(text, str) else text)
+        with suppress(OSError):
+            client.shutdown(socket.SHUT_WR)
+        return client.makefile("rb").read().decode()
+
+
+@contextmanager
+def listening(serve, centre, tls=None):
+    """One of the centre's servers in a thread of this process, where a test can set its clock and limits."""
+    loop = asyncio.new_event_loop()
+    with socket.create_server((LOOPBACK, 0)) as listener:
+        task = loop.create_task(serve(centre, listener, tls))
+
+        def run():
+            with asyncio.Runner(loop_factory=lambda: loop) as runner:
+                runner.run(asyncio.wait([task]))
+
+        thread = threading.Thread(target=run)
+        thread.start()
+        try:
+            yield listener.getsockname()[1]
+        finally:
+            loop.call_soon_threadsafe(task.cancel)
+            thread.join()
 
 
 @contextmanager

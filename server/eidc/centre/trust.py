@@ -7,6 +7,7 @@ from dataclasses import replace
 import dkim
 
 from eidc.centre.mailing import author_of
+from eidc.formats.mail import read_headers
 from eidc.model.epochs import code_of
 from eidc.model.matching import matches
 from eidc.model.messages import Contents
@@ -42,7 +43,10 @@ def why_disbelieved(connection: Connection, raw: RawMessage) -> str | None:
 
 
 def is_signed_by(mail: bytes, address: str) -> bool:
-    """A valid DKIM signature over the whole body, by the address's domain or one above it."""
+    """It is the mail's one author, and its domain or one above it has signed the whole body with DKIM."""
+    headers = read_headers(mail)
+    if not headers or headers.from_address.lower() != address.lower():
+        return False
     domain = address.rpartition("@")[2].lower()
     for index in range(min(_SIGNATURES_TRIED, mail.lower().count(b"dkim-signature:"))):
         try:

@@ -1,0 +1,34 @@
+import os
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from eidc.model.problems import InputError
+
+app = typer.Typer()
+
+_MARK = ".demo"
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Option(help="Where the demonstration keeps its data.")] = Path("demo-data"),
+    desk: Annotated[bool, typer.Option("--desk", help="Add waveforms, and keep the review desk open.")] = False,
+) -> None:
+    """Run a centre of its own from mailed reports to a final bulletin, on a simulated day and a real earthquake."""
+    folder = folder.absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    if any(folder.iterdir()) and not (folder / _MARK).exists():
+        raise InputError(f"{folder} holds other files: name a new folder with --folder")
+    (folder / _MARK).touch()
+    # Made-up readings must never reach a real centre's database, relay or peers.
+    for name in [name for name in os.environ if name.upper().startswith("EIDC_") and name != "EIDC_CACHE_DIR"]:
+        del os.environ[name]
+    os.environ["EIDC_DATA_DIR"] = str(folder)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+    from eidc.cli.demo.tour import take_tour
+
+    take_tour(folder, desk=desk)

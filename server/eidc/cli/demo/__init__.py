@@ -1,0 +1,1 @@
+"""A whole centre at work on a day's data, for a newcomer to watch."""
