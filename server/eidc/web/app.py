@@ -3,7 +3,7 @@
 from starlette.applications import Starlette
 
 from eidc.centre.context import Centre
-from eidc.web import links, monitoring
+from eidc.web import fdsn, links, monitoring
 
 
 def build_app(centre: Centre) -> Starlette:
@@ -11,6 +11,7 @@ def build_app(centre: Centre) -> Starlette:
         routes=[
             *monitoring.routes,
             *links.routes,
+            *fdsn.routes,
         ],
     )
     app.state.centre = centre

@@ -1,0 +1,35 @@
+"""What `import eidc` gives. Names and signatures here are released, and stay."""
+
+from eidc.api.conversions import from_catalog, from_inventory, from_stream, to_catalog, to_inventory, to_stream
+from eidc.api.events import associate, locate
+from eidc.api.inputs import read
+from eidc.model.events import Arrival, Bulletin, Event, Magnitude, Origin
+from eidc.model.messages import Contents
+from eidc.model.problems import InputError, Problem
+from eidc.model.readings import Reading
+from eidc.model.segments import Segment
+from eidc.model.stations import Station, StreamId
+
+__all__ = [
+    "Arrival",
+    "Bulletin",
+    "Contents",
+    "Event",
+    "InputError",
+    "Magnitude",
+    "Origin",
+    "Problem",
+    "Reading",
+    "Segment",
+    "Station",
+    "StreamId",
+    "associate",
+    "from_catalog",
+    "from_inventory",
+    "from_stream",
+    "locate",
+    "read",
+    "to_catalog",
+    "to_inventory",
+    "to_stream",
+]

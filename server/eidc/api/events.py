@@ -1,0 +1,39 @@
+"""From picks to events."""
+
+from dataclasses import replace
+from typing import Literal
+
+from eidc.api.inputs import Picks, Stations, observations_of
+from eidc.centre.event_lists import form_events
+from eidc.formats.regions import region_of
+from eidc.model.events import Event
+from eidc.seismology import location
+from eidc.seismology.magnitudes import with_sizes
+from eidc.seismology.profiles import profile_named
+
+ProfileName = Literal["modern", "gsett2"]
+
+
+def associate(picks: Picks, stations: Stations, *, profile: ProfileName = "modern") -> list[Event]:
+    """The events that explain the picks, located and with magnitudes, in order of time. False picks are left over.
+
+    Picks and stations can each be a pandas DataFrame, a path, ObsPy's objects, what `read` gave, or model values.
+    """
+    rules = profile_named(profile)
+    return form_events(observations_of(picks, stations), profile=rules)
+
+
+def locate(
+    picks: Picks, stations: Stations, *, depth_km: float | None = None, profile: ProfileName = "modern"
+) -> Event:
+    """The one event that these picks belong to. A pick that does not fit is kept, but is not defining.
+
+    With `depth_km` the depth is held there. InputError is raised if the picks are too few, or fit no one source.
+    """
+    rules = profile_named(profile)
+    observations = observations_of(picks, stations)
+    event = location.form_event(observations.readings, observations, profile=rules)
+    if depth_km is not None:
+        event = location.locate(event.arrivals, observations, start=event.origin, depth_km=depth_km, profile=rules)
+    event = with_sizes(event, observations)
+    return replace(event, origin=replace(event.origin, analysis="a", author="EIDC"), region=region_of(event))

@@ -1,0 +1,76 @@
+"""Stations with all that belongs to them, for formats that nest the one in the other."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from eidc.centre.context import Centre
+from eidc.centre.queries.inventory import find_channels, find_responses, find_stations, network_at
+from eidc.centre.queries.waveforms import find_streams
+from eidc.formats.station_tree import StationBranch, by_network
+from eidc.model.events import Arrival, Event
+from eidc.model.messages import Contents
+from eidc.model.requests import Constraints
+from eidc.model.stations import Channel, StreamId
+from eidc.model.times import midnight
+from eidc.store import epoch_changes, segments
+
+
+def find_sites(centre: Centre, patterns: tuple[str, ...]) -> list[StationBranch]:
+    """Every epoch of these stations, in order. A stream that is known only by its waveforms counts as a channel."""
+    wanted = Constraints(stations=patterns)
+    stations, channels = find_stations(centre, wanted), find_channels(centre, wanted)
+    responses = find_responses(centre, wanted)
+    described = {each.stream for each in channels} | {each.stream for each in responses}
+    placed = {(station.network, station.code) for station in stations}
+    for stream, keys in find_streams(centre, wanted).items():
+        if stream not in described and (channel := _as_recorded(centre, stream, keys)):
+            # One header's place would not follow a station that moves.
+            follows = (stream.network, stream.station) in placed
+            channels.append(replace(channel, latitude=None, longitude=None, elevation_m=None) if follows else channel)
+    # Waveforms often come under a network that the station list does not know the station by.
+    unplaced = {(each.stream.network, each.stream.station) for each in channels if each.latitude is None} - placed
+    latest = {station.code: station.network for station in stations}
+    for network, code in unplaced:
+        stations += [
+            replace(each, network=network) for each in stations if (each.code, each.network) == (code, latest.get(code))
+        ]
+    return [branch for branches in by_network(stations, channels, responses).values() for branch in branches]
+
+
+def _as_recorded(centre: Centre, stream: StreamId, keys: Sequence[int]) -> Channel | None:
+    """What the header of its first segment tells."""
+    with centre.transaction() as connection:
+        if not (span := segments.span(connection, keys)):
+            return None
+        first = segments.extents(connection, keys, span[0], span[0])[0]
+        segment = segments.fetch(connection, [first.id], stream)[first.id]
+    sensor = segment.sensor or Channel(stream=stream)
+    return replace(sensor, stream=stream, sample_rate=segment.sample_rate, start=midnight(span[0].date()), end=None)
+
+
+def flattened(sites: Sequence[StationBranch]) -> Contents:
+    epochs = [epoch for site in sites for epoch in site.channels]
+    return Contents(
+        stations=tuple(site.station for site in sites),
+        channels=tuple(channel for channel, _ in epochs),
+        responses=tuple(dict.fromkeys(response for _, response in epochs if response)),
+    )
+
+
+def stations_changed_after(centre: Centre, moment: datetime) -> set[str]:
+    with centre.transaction() as connection:
+        return epoch_changes.stations_changed_after(connection, moment)
+
+
+def with_networks(centre: Centre, events: Iterable[Event]) -> Iterator[Event]:
+    """A reading without a network code is given its station's, so that it leads to that station's waveforms."""
+    stations = {station.code: station for station in find_stations(centre, Constraints())}
+
+    def completed(arrival: Arrival) -> Arrival:
+        reading = arrival.reading
+        if reading.network or reading.station not in stations:
+            return arrival
+        return replace(arrival, reading=replace(reading, network=network_at(reading.station, stations)))
+
+    return (replace(event, arrivals=tuple(map(completed, event.arrivals))) for event in events)

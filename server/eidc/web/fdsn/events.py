@@ -1,0 +1,149 @@
+"""fdsnws-event."""
+
+from dataclasses import replace
+
+from eidc import limits
+from eidc.centre.context import Centre
+from eidc.centre.queries.events import catalogue_named, catalogue_names, find_events, load_events
+from eidc.centre.queries.sites import with_networks
+from eidc.formats import event_text, quakeml
+from eidc.formats.quakeml.terms import EVENT_TYPES
+from eidc.model.events import Event
+from eidc.model.matching import matches
+from eidc.model.problems import InputError
+from eidc.model.requests import Constraints
+from eidc.store.editions import KINDS
+from eidc.store.event_search import PROVISIONAL, Ordering
+from eidc.web.fdsn.parameters import (
+    AREA,
+    BOOLEAN,
+    COUNT,
+    NO_DATA,
+    SPAN,
+    TEXT,
+    TIME,
+    Parameter,
+    Values,
+    area_of,
+    choice,
+    number,
+    quoted,
+    range_of,
+)
+from eidc.web.fdsn.service import NOTHING, PLAIN, XML, Answer, Query, Service, TooLargeError
+
+_ORDERINGS: dict[str, Ordering] = {
+    "time": "time descending",
+    "time-asc": "time",
+    "magnitude": "magnitude descending",
+    "magnitude-asc": "magnitude",
+}
+_PARAMETERS = (
+    *SPAN,
+    *AREA,
+    Parameter("mindepth", number(), "In kilometres."),
+    Parameter("maxdepth", number(), "In kilometres."),
+    Parameter("minmagnitude", number(), "The least magnitude.", "minmag"),
+    Parameter("maxmagnitude", number(), "The greatest magnitude.", "maxmag"),
+    Parameter("magnitudetype", TEXT, "The type that the two limits apply to, such as mb or Ms.", "magtype"),
+    Parameter("eventtype", TEXT, "QuakeML's types between commas; an event without one is unknown."),
+    Parameter("includeallorigins", BOOLEAN, "Other centres' origins too.", default="false"),
+    Parameter("includeallmagnitudes", BOOLEAN, "Not only the preferred magnitude.", default="false"),
+    Parameter("includearrivals", BOOLEAN, "With picks, amplitudes and station magnitudes.", default="false"),
+    Parameter("eventid", TEXT, "An event's number or public id. That of a merged event leads to its heir."),
+    Parameter("limit", COUNT, "At most so many events."),
+    Parameter("offset", COUNT, "The place of the first event, counted from 1.", default="1"),
+    Parameter("orderby", choice(*_ORDERINGS), "Latest or largest first, unless it ends in -asc.", default="time"),
+    Parameter("catalog", TEXT, "IEL, CEL, FEB, PROVISIONAL or an agency; by default each day's latest edition."),
+    Parameter("contributor", TEXT, "The agency whose lists are meant; by default this centre."),
+    Parameter("updatedafter", TIME, "Only events of editions that were issued after this time."),
+    Parameter("format", choice("xml", "text"), "QuakeML 1.2, or a line for each event.", default="xml"),
+    NO_DATA,
+)
+
+
+def _answer(centre: Centre, query: Query) -> Answer:
+    values = query.values
+    constraints = _constraints(values)
+    catalog, agency = _catalog(centre, values["catalog"], values["contributor"])
+    if values["contributor"] and values["contributor"].upper() != agency:
+        return NOTHING
+    if not (keys := _page(centre, replace(constraints, bulletin_type=catalog), values)):
+        return NOTHING
+    events = load_events(centre, keys)
+    if values["format"] == "text":
+        return Answer(PLAIN, event_text.write(events, agency=agency, catalog=catalog))
+    document = quakeml.write(
+        with_networks(centre, events) if values["includearrivals"] else events,
+        agency=agency,
+        arrivals=values["includearrivals"],
+        all_origins=values["includeallorigins"],
+        all_magnitudes=values["includeallmagnitudes"],
+    )
+    return Answer(XML, document)
+
+
+def _constraints(values: Values) -> Constraints:
+    magnitude_types = _listed(values["magnitudetype"])
+    return replace(
+        area_of(values),
+        time=range_of(values, "starttime", "endtime"),
+        depth_km=range_of(values, "mindepth", "maxdepth"),
+        magnitude=range_of(values, "minmagnitude", "maxmagnitude"),
+        magnitude_types=() if "all" in map(str.lower, magnitude_types) else magnitude_types,
+        event_ids=tuple(name.rpartition("/")[2] for name in _listed(values["eventid"])),
+        updated_after=values["updatedafter"],
+    )
+
+
+def _listed(text: str | None) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(",")) if text else ()
+
+
+def _catalog(centre: Centre, catalog: str | None, contributor: str | None) -> tuple[str, str]:
+    """Its name as AutoDRM has it, and its agency."""
+    known = _contributors(centre)
+    if contributor and contributor.upper() not in known:
+        raise InputError(f"contributor should be one of {', '.join(known)}, not {quoted(contributor)}")
+    name = (catalog or contributor or centre.settings.code).upper()
+    try:
+        catalogue = catalogue_named(centre, name)
+    except InputError:
+        raise InputError(f"catalog should be one of {', '.join(_catalogs(centre))}, not {quoted(name)}") from None
+    if contributor and catalogue.kind and name.startswith(catalogue.kind) and not catalogue.agency:
+        return f"{contributor.upper()}_{name}", contributor.upper()
+    return name, catalogue.agency or centre.settings.code
+
+
+def _page(centre: Centre, constraints: Constraints, values: Values) -> list[int]:
+    keys = find_events(centre, constraints, _ORDERINGS[values["orderby"]])
+    if types := _listed(values["eventtype"]):
+        events = zip(keys, load_events(centre, keys), strict=True)
+        keys = [key for key, event in events if matches(_type_of(event), types)]
+    keys = keys[values["offset"] - 1 :][: values["limit"]]
+    if len(keys) > limits.REPLY_EVENTS:
+        advice = "ask for a shorter span, or page with limit and offset"
+        raise TooLargeError(f"{len(keys)} events match, and the limit is {limits.REPLY_EVENTS}: {advice}")
+    return keys
+
+
+def _type_of(event: Event) -> str:
+    return EVENT_TYPES.get(event.origin.event_type[1:], "unknown")
+
+
+def _catalogs(centre: Centre) -> list[str]:
+    return [centre.settings.code, *catalogue_names(centre)]
+
+
+def _contributors(centre: Centre) -> list[str]:
+    return [name for name in _catalogs(centre) if name not in (*KINDS, PROVISIONAL)]
+
+
+SERVICE = Service(
+    name="event",
+    version="1.2.0",
+    media_types=(XML, PLAIN),
+    parameters=_PARAMETERS,
+    answer=_answer,
+    lists={"Catalog": _catalogs, "Contributor": _contributors},
+)

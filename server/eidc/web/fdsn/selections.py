@@ -1,0 +1,88 @@
+"""Which streams a request means, and when: by the parameters of a GET, or the lines of a POST."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from eidc import limits
+from eidc.formats.text import decode
+from eidc.model.matching import matches
+from eidc.model.problems import InputError
+from eidc.model.requests import Constraints
+from eidc.web.fdsn.parameters import CODES, LOCATIONS, SPAN, Parameter, Values, quoted, range_of, read_values
+from eidc.web.fdsn.service import TooLargeError
+
+T = TypeVar("T")
+
+SELECTION = (
+    Parameter("network", CODES, "Network codes between commas, which may hold * and ?.", "net"),
+    Parameter("station", CODES, "Station codes, likewise.", "sta"),
+    Parameter("location", LOCATIONS, "Location codes, likewise; -- is a blank one.", "loc"),
+    Parameter("channel", CODES, "Channel codes, likewise.", "cha"),
+    *SPAN,
+)
+"""In the order of a POST's line."""
+
+_FEW_PATTERNS = 200
+
+
+def selection_of(values: Values) -> Constraints:
+    return Constraints(
+        time=range_of(values, "starttime", "endtime"),
+        networks=values["network"] or (),
+        stations=values["station"] or (),
+        locations=values["location"] or (),
+        channels=values["channel"] or (),
+    )
+
+
+def read_bulk(body: bytes) -> tuple[list[tuple[str, str]], list[Constraints]]:
+    """A POST's `key=value` lines, and its selections."""
+    lines = [(number, line.strip()) for number, line in enumerate(decode(body).split("\n"), 1) if line.strip()]
+    if len(lines) > limits.FDSN_POST_LINES:
+        raise TooLargeError(f"the request has {len(lines)} lines, and the limit is {limits.FDSN_POST_LINES}")
+    pairs, selections = [], []
+    for number, line in lines:
+        name, equals, text = line.partition("=")
+        if line.startswith("#"):
+            continue
+        if equals:
+            pairs.append((name.strip(), text))
+        else:
+            selections.append(_read_line(number, line))
+    if not selections:
+        raise InputError("a POST needs at least one line of NET STA LOC CHA STARTTIME ENDTIME")
+    return pairs, list(dict.fromkeys(selections))
+
+
+def _read_line(number: int, line: str) -> Constraints:
+    if len(words := line.split()) != len(SELECTION):
+        raise InputError(f"line {number} should be NET STA LOC CHA STARTTIME ENDTIME, not {quoted(line)}")
+    pairs = [(parameter.name, word) for parameter, word in zip(SELECTION, words, strict=True) if word != "*"]
+    try:
+        return selection_of(read_values(SELECTION, pairs))
+    except InputError as error:
+        raise InputError(f"line {number}: {error}") from None
+
+
+def station_patterns(selections: Sequence[Constraints]) -> tuple[str, ...]:
+    """They cover every station that is meant, also one that is named by its five letters in miniSEED."""
+    patterns = {f"{pattern}*" for selection in selections for pattern in selection.stations}
+    return tuple(patterns) if all(each.stations for each in selections) and len(patterns) <= _FEW_PATTERNS else ()
+
+
+def candidates(selections: Sequence[Constraints], held: Iterable[tuple[str, T]]) -> Iterator[tuple[Constraints, T]]:
+    """Each selection with each thing whose station it names, without comparing every line with all that is held."""
+    by_station: dict[str, list[T]] = defaultdict(list)
+    for code, thing in held:
+        by_station[code].append(thing)
+    comparisons = 0
+    for selection in selections:
+        is_wild = not selection.stations or any("*" in code or "?" in code for code in selection.stations)
+        codes = [code for code in by_station if matches(code, selection.stations)] if is_wild else selection.stations
+        things = [thing for code in codes for thing in by_station.get(code, ())]
+        comparisons += len(things) + (len(by_station) * len(selection.stations) if is_wild else 0)
+        if comparisons > limits.FDSN_COMPARISONS:
+            limit = f"the limit of {limits.FDSN_COMPARISONS} comparisons with the channels held"
+            raise TooLargeError(f"the request needs more than {limit}: send fewer lines, or fewer wildcards")
+        yield from ((selection, thing) for thing in things)

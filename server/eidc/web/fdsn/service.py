@@ -1,0 +1,65 @@
+"""What a service is, apart from HTTP."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+
+from eidc.centre.context import Centre
+from eidc.model.problems import InputError
+from eidc.model.requests import Constraints
+from eidc.resources import resource_folder
+from eidc.web.fdsn.parameters import Parameter, Values
+
+XML = "application/xml"
+PLAIN = "text/plain"
+MINISEED = "application/vnd.fdsn.mseed"
+
+
+class TooLargeError(InputError):
+    """Its text gives the limit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    values: Values
+    selections: Sequence[Constraints] = ()
+    """Codes and a span: one for a GET, and one for each line of a POST."""
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    media_type: str
+    pieces: Iterable[str | bytes]
+    """Made as they are sent. No piece at all means no data."""
+
+
+NOTHING = Answer(PLAIN, ())
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Service:
+    name: str
+    version: str
+    """Its first two numbers are those of the specification."""
+    media_types: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    answer: Callable[[Centre, Query], Answer]
+    selects_streams: bool = False
+    """It takes the parameters of a selection, or a POST with many."""
+    lists: Mapping[str, Callable[[Centre], Sequence[str]]] = field(default_factory=dict)
+    """By the name of one member, such as Catalog."""
+
+
+@cache
+def templates() -> Environment:
+    return Environment(
+        loader=FileSystemLoader(resource_folder("templates") / "fdsn"),
+        autoescape=select_autoescape(("xml", "wadl")),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
