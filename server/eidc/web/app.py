@@ -3,7 +3,7 @@
 from starlette.applications import Starlette
 
 from eidc.centre.context import Centre
-from eidc.web import fdsn, links, monitoring
+from eidc.web import desk, fdsn, links, monitoring
 
 
 def build_app(centre: Centre) -> Starlette:
@@ -12,7 +12,9 @@ def build_app(centre: Centre) -> Starlette:
             *monitoring.routes,
             *links.routes,
             *fdsn.routes,
+            *desk.routes,
         ],
     )
+    app.router.default = desk.not_found
     app.state.centre = centre
     return app

@@ -1,0 +1,34 @@
+"""Why an event deserves an analyst's look before the others."""
+
+from eidc.model.events import Event
+
+_FEW_STATIONS = 4
+_WEAK_LOG_ODDS = 10
+_WIDE_GAP_DEG = 270
+_LONG_ELLIPSE_KM = 200
+_HIGH_RMS_S = 2
+_DEPTH_TO_CONFIRM_KM = 300
+
+
+def breaches(event: Event) -> list[str]:
+    """The rules that it fails. With any, it does not meet F.2."""
+    return [verdict.rule for verdict in event.verdicts if not verdict.passed]
+
+
+def doubts(event: Event) -> list[str]:
+    origin = event.origin
+    stations = len({arrival.reading.station for arrival in event.arrivals if arrival.time_defining})
+    found = [f"fails {rule}" for rule in breaches(event)]
+    if event.log_odds is not None and event.log_odds < _WEAK_LOG_ODDS:
+        found.append("low odds")
+    if stations <= _FEW_STATIONS:
+        found.append("few stations")
+    if origin.ellipse and origin.ellipse.major_km > _LONG_ELLIPSE_KM:
+        found.append("large ellipse")
+    if (origin.gap_deg or 0) > _WIDE_GAP_DEG:
+        found.append("wide gap")
+    if (origin.rms_s or 0) > _HIGH_RMS_S:
+        found.append("high rms")
+    if (origin.depth_km or 0) > _DEPTH_TO_CONFIRM_KM and stations <= 2 * _FEW_STATIONS:
+        found.append("deep")
+    return found

@@ -1,0 +1,169 @@
+"""One event, with all that an analyst judges it by."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from eidc.centre.context import Centre
+from eidc.centre.desk import NotFoundError
+from eidc.centre.desk.days import loose_readings
+from eidc.centre.desk.differences import km_apart
+from eidc.centre.desk.overview import outlines_of_day
+from eidc.centre.evidence import DEPTH_HELD, gather
+from eidc.model.events import Arrival, Event, Origin
+from eidc.model.observations import Observations
+from eidc.model.stations import Station
+from eidc.seismology.network import StationIndex
+from eidc.seismology.travel_times import load_tables
+from eidc.store import actions, events, ndcs, summaries
+from eidc.store.actions import Action
+from eidc.store.database import Connection
+from eidc.store.events import Entry
+from eidc.store.summaries import Outline
+
+_SAME_EVENT = timedelta(seconds=60)
+_SAME_EVENT_KM = 600
+_MERGEABLE = timedelta(minutes=20)
+_BODY_WAVES = timedelta(minutes=30)
+_LOOSE_EXPLAINED = 300
+_CURVE_PHASES = ("P", "PKPdf", "PKPab", "PP", "PcP", "S")
+_CURVE_STEPS = 90
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    """A solution that the visitor may see."""
+
+    entry: Entry
+    event: Event
+    is_own: bool
+    is_current: bool
+    """The one in the working list, shown to staff: only this can be changed."""
+    issued_in: dict[int, list[str]]
+    """For each of its solutions that was issued, the editions."""
+
+
+@dataclass(frozen=True, slots=True)
+class PastOrigin:
+    origin: Origin
+    made_at: datetime
+    editions: list[str]
+    moved_km: float | None
+    """From the solution that is shown."""
+
+
+@dataclass(frozen=True, slots=True)
+class EventSheet:
+    shown: Shown
+    stations: dict[str, Station]
+    silent: list[Station]
+    """Listening, and without a reading in the event."""
+    curves: dict[str, list[tuple[float, float]]]
+    """Degrees and seconds."""
+    origins: list[PastOrigin]
+    others: list[tuple[Outline, float]]
+    """Other agencies' solutions, and how many km away."""
+    of_day: list[Outline]
+    mergeable: list[Outline]
+    actions: list[Action]
+    ndcs: list[str]
+    depth_is_held: bool
+
+
+def shown_solution(centre: Centre, event_id: int, origin_id: int | None, *, staff: bool) -> Shown:
+    """Unless one is named: the working solution for staff, and the last issued for the public."""
+    with centre.transaction() as connection:
+        own = events.own_entry(connection, event_id)
+        entry = own or next(iter(events.entries(connection, [event_id])), None)
+        issued_in, last_issued = defaultdict(list), None
+        for last_issued, kind, number in summaries.editions_holding(connection, event_id):
+            issued_in[last_issued].append(f"{kind} {number}")
+        if own and not staff:
+            origin_id = origin_id or last_issued
+            entry = entry if origin_id in issued_in else None
+        if entry is None:
+            raise NotFoundError(f"There is no event {event_id}." if staff else f"No bulletin holds event {event_id}.")
+        event = next(iter(events.solutions(connection, [origin_id])), None) if origin_id else entry.event
+    if event is None or event.id != event_id:
+        raise NotFoundError(f"Event {event_id} has no origin {origin_id}.")
+    return Shown(entry, event, own is not None, bool(own and staff and not origin_id), dict(issued_in))
+
+
+def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
+    event, origin = shown.event, shown.event.origin
+    heard = {arrival.reading.station for arrival in event.arrivals}
+    with centre.transaction() as connection:
+        evidence = gather(centre, connection, origin.time, origin.time, *heard)
+        of_day = outlines_of_day(connection, shown.entry.day, staff=staff) if shown.is_own else []
+        stations, silent = _heard_and_silent(evidence.observations, heard, origin.time)
+        return EventSheet(
+            shown=shown,
+            stations=stations,
+            silent=silent,
+            curves=_curves(event, evidence.profile.earth_model),
+            origins=_origins(connection, shown, staff),
+            others=_others(connection, event),
+            of_day=of_day,
+            mergeable=[
+                each for each in of_day if each.event_id != event.id and abs(each.time - origin.time) < _MERGEABLE
+            ],
+            actions=actions.on_events(connection, [shown.entry.id]) if staff else [],
+            ndcs=[each.code for each in ndcs.every(connection)] if staff else [],
+            depth_is_held=DEPTH_HELD in origin.comments,
+        )
+
+
+def loose_near(centre: Centre, event: Event) -> tuple[list[Arrival], int]:
+    """Unassociated readings of the next half hour as the event would explain them, best first; and how many more."""
+    origin = event.origin
+    with centre.transaction() as connection:
+        loose = loose_readings(connection, origin.time, origin.time + _BODY_WAVES)
+        evidence = gather(centre, connection, origin.time, origin.time)
+    explained = [evidence.explain(origin, reading) for reading in loose[:_LOOSE_EXPLAINED]]
+    return sorted(explained, key=_misfit), len(loose) - len(explained)
+
+
+def _misfit(arrival: Arrival) -> tuple[bool, bool, float]:
+    return not arrival.time_defining, arrival.time_residual_s is None, abs(arrival.time_residual_s or 0)
+
+
+def _heard_and_silent(
+    observations: Observations, heard: set[str], time: datetime
+) -> tuple[dict[str, Station], list[Station]]:
+    index = StationIndex(observations)
+    placed = {each.code: index.at(each.code, time) or each for each in observations.stations}
+    silent = [station for code, station in placed.items() if code not in heard and index.listening(code, time)]
+    return placed, silent
+
+
+def _curves(event: Event, model: str) -> dict[str, list[tuple[float, float]]]:
+    tables, depth_km = load_tables(model), event.origin.depth_km or 0.0
+    farthest = min(180, 1.1 * max((arrival.distance_deg or 1 for arrival in event.arrivals), default=100))
+    distances = [farthest * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)]
+    return {
+        phase: [(deg, due.time_s) for deg in distances if (due := tables.predict(phase, deg, depth_km))]
+        for phase in _CURVE_PHASES
+    }
+
+
+def _origins(connection: Connection, shown: Shown, staff: bool) -> list[PastOrigin]:
+    """Latest first. An edit that did not move the origin is left out, unless it was issued."""
+    found: list[PastOrigin] = []
+    for made_at, origin in events.origins(connection, shown.entry.id):
+        issued = shown.issued_in.get(origin.id or 0, [])
+        is_new = not found or _hypocentre(found[-1].origin) != _hypocentre(origin)
+        if issued or (staff and (is_new or origin.id == shown.event.origin.id)):
+            found.append(PastOrigin(origin, made_at, issued, km_apart(origin, shown.event.origin)))
+    return found[::-1]
+
+
+def _hypocentre(origin: Origin) -> Sequence[object]:
+    return origin.time, origin.latitude, origin.longitude, origin.depth_km
+
+
+def _others(connection: Connection, event: Event) -> list[tuple[Outline, float]]:
+    time = event.origin.time
+    near = summaries.of_other_agencies(connection, time - _SAME_EVENT, time + _SAME_EVENT)
+    apart = ((each, km_apart(each, event.origin)) for each in near if each.event_id != event.id)
+    return [(each, km) for each, km in apart if km is not None and km <= _SAME_EVENT_KM]

@@ -1,0 +1,80 @@
+"""From a record's counts to ground motion."""
+
+import threading
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eidc.centre.context import Centre
+from eidc.centre.queries.waveforms import find_streams, stream_segments
+from eidc.formats.obspy_response import to_obspy_response
+from eidc.model.epochs import overlaps
+from eidc.model.problems import InputError, printable
+from eidc.model.requests import Constraints
+from eidc.model.responses import Response
+from eidc.model.segments import Segment
+from eidc.seismology import signals
+from eidc.seismology.geometry import Floats
+from eidc.seismology.signals import Band, Transfer
+from eidc.store import inventory
+
+_NM_PER_M = 1e9
+_LONGEST_MEASURED_S = 3600
+_SETTLING_SPANS = 10
+
+_evaluating = threading.Lock()
+"""The C library behind ObsPy's responses keeps its state in globals."""
+
+
+def instrument_of(centre: Centre, segment: Segment) -> tuple[Transfer, float] | None:
+    """Its response and calibration frequency; None unless the stages are known, and are of ground motion."""
+    stream = segment.stream
+    with centre.transaction() as connection:
+        epochs = inventory.epochs(connection, Response, [stream.station])
+    for each in epochs:
+        is_same = (each.stream.location, each.stream.channel) == (stream.location, stream.channel)
+        if is_same and each.stages and not each.other_units and overlaps(each, segment.start, segment.start):
+            return _transfer(each), each.calibration_hz
+    return None
+
+
+def measure(centre: Centre, stream_name: str, start: datetime, end: datetime, band: Band | None) -> tuple[float, float]:
+    """The largest swing in the span, as nanometres of ground motion and its period. The filter's loss is made good."""
+    if not 0 < (end - start).total_seconds() <= _LONGEST_MEASURED_S:
+        raise InputError("measure over a span of up to an hour")
+    lead = _SETTLING_SPANS * (end - start)
+    for stream, keys in find_streams(centre, Constraints()).items():
+        for segment in stream_segments(centre, stream, keys, start - lead, end) if str(stream) == stream_name else ():
+            if segment.start <= start < segment.end:
+                return _measured(centre, segment, start, band)
+    raise InputError(f"{printable(stream_name)} has no unbroken record there")
+
+
+def _measured(centre: Centre, segment: Segment, start: datetime, band: Band | None) -> tuple[float, float]:
+    rate = segment.sample_rate
+    band = band if band and signals.passes(band, rate) else None
+    first = round((start - segment.start).total_seconds() * rate)
+    swing = signals.largest_swing(signals.filtered(segment.samples, rate, band)[first:], rate)
+    if instrument := instrument_of(centre, segment):
+        counts_per_nm = abs(instrument[0](np.array([1 / swing.period_s]))[0])
+    elif segment.nm_per_count:
+        counts_per_nm = 1 / segment.nm_per_count
+    else:
+        raise InputError(f"{segment.stream} has neither a response nor a calibration, so its counts tell no amplitude")
+    amplitude_nm = swing.amplitude / counts_per_nm / signals.filter_gain(band, rate, swing.period_s)
+    return float(f"{amplitude_nm:.4g}"), round(swing.period_s, 2)
+
+
+def _transfer(response: Response) -> Transfer:
+    def counts_per_nm(frequencies_hz: Floats) -> NDArray[np.complex128]:
+        try:
+            with _evaluating:
+                per_metre = to_obspy_response(response).get_evalresp_response_for_frequencies(
+                    frequencies_hz, "DISP", hide_sensitivity_mismatch_warning=True
+                )
+        except Exception as error:  # ObsPy raises anything from Exception itself to IndexError.
+            raise InputError(f"the response of {response.stream} cannot be evaluated: {error}") from None
+        return np.asarray(np.nan_to_num(per_metre) / _NM_PER_M)
+
+    return counts_per_nm

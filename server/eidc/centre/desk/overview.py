@@ -1,0 +1,87 @@
+"""Where each data day stands, and what needs attention."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from eidc.centre.context import Centre
+from eidc.centre.timetable import Step, next_step
+from eidc.store import days, editions, mailboxes, summaries
+from eidc.store.database import Connection
+from eidc.store.editions import Edition
+from eidc.store.events import EventState
+from eidc.store.mailboxes import Backlog
+from eidc.store.summaries import Outline
+
+RECENT = timedelta(days=2)
+_DAYS_ON_MAP = 3
+_FEWEST_DAYS, _MOST_DAYS = 10, 20
+_DAYS_ON_PAGE = 50
+
+
+@dataclass(frozen=True, slots=True)
+class DayStanding:
+    day: date
+    editions: list[Edition]
+    next_step: Step | None
+    automatic: int
+    reviewed: int
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    days: list[DayStanding]
+    events: list[Outline]
+    mapped_days: list[date]
+    backlog: Backlog | None
+    failing_f2: list[int]
+
+
+def overview(centre: Centre, *, staff: bool) -> Overview:
+    """The open days, and the latest closed ones if there is room."""
+    with centre.transaction() as connection:
+        known = data_days(centre, connection)
+        wanted = [day for position, (day, step) in enumerate(known.items()) if step or position < _FEWEST_DAYS]
+        shown = _standings(connection, {day: known[day] for day in wanted[:_MOST_DAYS]})
+        mapped = [each.day for each in shown if each.editions or (staff and each.automatic + each.reviewed)]
+        return Overview(
+            days=shown,
+            events=[each for day in mapped[:_DAYS_ON_MAP] for each in outlines_of_day(connection, day, staff=staff)],
+            mapped_days=mapped[:_DAYS_ON_MAP],
+            backlog=mailboxes.backlog(connection, centre.now() - RECENT) if staff else None,
+            failing_f2=summaries.failing_rules(connection, [each.day for each in shown if staff and each.next_step]),
+        )
+
+
+def days_before(centre: Centre, before: date | None) -> tuple[list[DayStanding], bool]:
+    """One page of them, and whether there are earlier ones."""
+    with centre.transaction() as connection:
+        known = [each for each in data_days(centre, connection).items() if not before or each[0] < before]
+        return _standings(connection, dict(known[:_DAYS_ON_PAGE])), len(known) > _DAYS_ON_PAGE
+
+
+def data_days(centre: Centre, connection: Connection) -> dict[date, Step | None]:
+    """Latest first, each with its next step."""
+    return {each.day: next_step(each, centre.settings.deadlines) for each in reversed(days.every(connection))}
+
+
+def outlines_of_day(connection: Connection, day: date, *, staff: bool) -> list[Outline]:
+    if staff:
+        return summaries.working_list(connection, day)
+    issued = editions.listed(connection, day, day)
+    return summaries.of_edition(connection, issued[-1].id) if issued else []
+
+
+def _standings(connection: Connection, steps: dict[date, Step | None]) -> list[DayStanding]:
+    issued: Sequence[Edition] = editions.listed(connection, min(steps), max(steps)) if steps else ()
+    counts = summaries.count_states(connection, steps)
+    return [
+        DayStanding(
+            day,
+            [edition for edition in issued if edition.day == day],
+            step,
+            counts.get((day, EventState.AUTOMATIC), 0),
+            counts.get((day, EventState.REVIEWED), 0),
+        )
+        for day, step in steps.items()
+    ]

@@ -1,0 +1,184 @@
+"""An event's waveforms in order of distance, each cut around the phase that the analyst is looking at."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from eidc.centre.context import Centre
+from eidc.centre.desk.instruments import instrument_of
+from eidc.centre.evidence import SURFACE_WAVES
+from eidc.centre.queries.waveforms import find_streams, stream_segments
+from eidc.model.events import Event, Origin
+from eidc.model.observations import Observations
+from eidc.model.problems import InputError
+from eidc.model.requests import Constraints
+from eidc.model.segments import Segment
+from eidc.model.stations import Station, StreamId
+from eidc.seismology import signals
+from eidc.seismology.geometry import Floats, distance_and_azimuth
+from eidc.seismology.location import predicted_onsets
+from eidc.seismology.magnitudes.rayleigh import rayleigh_time_s
+from eidc.seismology.network import StationIndex
+from eidc.seismology.profiles import profile_named
+from eidc.seismology.signals import Band
+from eidc.seismology.travel_times import Tables, load_tables
+from eidc.store import inventory, summaries
+from eidc.store.summaries import RecordedSpan
+
+PHASES = ("P", "pP", "PcP", "PP", "S", "LR")
+"""P stands for the first onset, whatever its name."""
+TRACES_ON_PAGE = 30
+
+_RAYLEIGH_PERIOD_S = 20
+_SAME_DIRECTION = {"Z": "Z", "N": "N1", "E": "E2"}
+_CORRELATED_BEFORE, _CORRELATED_AFTER, _MOST_LAG = 40, 120, 60
+"""In samples at the scale's rate."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    before_s: float
+    after_s: float
+    sample_rate: float
+    """The channel nearest to it is shown."""
+
+    def suits(self, sample_rate: float) -> bool:
+        return self.sample_rate / 5 <= sample_rate <= self.sample_rate * 50
+
+
+_BODY_WAVES, _SURFACE_WAVES = Scale(60, 180, 20), Scale(600, 1500, 1)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class View:
+    phase: str = "P"
+    component: str = "Z"
+    band: Band | None = None
+    ground_motion: bool = False
+    correlated: bool = False
+    page: int = 0
+
+    @property
+    def scale(self) -> Scale:
+        return _SURFACE_WAVES if self.phase == "LR" else _BODY_WAVES
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trace:
+    station: Station
+    stream: StreamId
+    distance_deg: float
+    due: datetime
+    """When the view's phase is predicted."""
+    predicted: dict[str, datetime] = field(default_factory=dict)
+    segments: tuple[Segment, ...] = ()
+    unit: str = "counts"
+    remark: str = ""
+    lag_s: float | None = None
+    """This and the next are by cross-correlation with the other traces."""
+    coefficient: float | None = None
+
+
+def record_section(centre: Centre, event: Event, view: View) -> tuple[list[Trace], int]:
+    """One page of traces, and how many there are in all. Stations without a reading are among them."""
+    streams = find_streams(centre, Constraints())
+    recorded = _recorded(centre, event.origin, streams, view)
+    first = view.page * TRACES_ON_PAGE
+    page = recorded[first : first + TRACES_ON_PAGE]
+    traces = [_filled(centre, event.origin, each, streams[each.stream], view) for each in page]
+    return _correlated(traces, view.scale.sample_rate) if view.correlated else traces, len(recorded)
+
+
+def _recorded(centre: Centre, origin: Origin, streams: dict[StreamId, list[int]], view: View) -> list[Trace]:
+    """Still without samples: one for each station that has any around the phase."""
+    directions = tuple(_SAME_DIRECTION[view.component])
+    by_key = {key: stream for stream, keys in streams.items() for key in keys if stream.channel.endswith(directions)}
+    spans: dict[str, list[RecordedSpan]] = defaultdict(list)
+    with centre.transaction() as connection:
+        for span in summaries.recorded_spans(connection, by_key, origin.time, origin.time + SURFACE_WAVES):
+            spans[by_key[span.stream_id].station].append(span)
+        index = StationIndex(Observations((), inventory.epochs(connection, Station, spans)))
+    tables, scale = load_tables(profile_named(centre.settings.profile).earth_model), view.scale
+    traces = []
+    for station in filter(None, (index.at(code, origin.time) for code in spans)):
+        distance_deg, due = _path(origin, station, view.phase, tables)
+        if due is None:
+            continue
+        start, end = _window(due, scale)
+        near = [each for each in spans[station.code] if each.starts_at < end and each.ends_at > start]
+        usable = [each for each in near if scale.suits(each.sample_rate)]
+        if best := min(
+            usable, key=lambda each: (abs(each.sample_rate - scale.sample_rate), each.stream_id), default=None
+        ):
+            traces.append(Trace(station=station, stream=by_key[best.stream_id], distance_deg=distance_deg, due=due))
+    return sorted(traces, key=lambda each: each.distance_deg)
+
+
+def _path(origin: Origin, station: Station, phase: str, tables: Tables) -> tuple[float, datetime | None]:
+    latitude, longitude, depth_km = origin.latitude or 0.0, origin.longitude or 0.0, origin.depth_km or 0.0
+    distance_deg, azimuth = distance_and_azimuth(latitude, longitude, station.latitude, station.longitude)
+    if phase == "LR":
+        travel_s = rayleigh_time_s(latitude, longitude, distance_deg, azimuth, _RAYLEIGH_PERIOD_S)
+        return distance_deg, origin.time + timedelta(seconds=travel_s)
+    ray = tables.first_onset(distance_deg, depth_km) if phase == "P" else tables.predict(phase, distance_deg, depth_km)
+    return distance_deg, origin.time + timedelta(seconds=ray.time_s) if ray else None
+
+
+def _window(due: datetime, scale: Scale) -> tuple[datetime, datetime]:
+    return due - timedelta(seconds=scale.before_s), due + timedelta(seconds=scale.after_s)
+
+
+def _filled(centre: Centre, origin: Origin, trace: Trace, keys: list[int], view: View) -> Trace:
+    predicted = predicted_onsets(origin, trace.station, profile=profile_named(centre.settings.profile))
+    # The station's own prediction has the corrections for ellipticity and height, which the bare table lacks.
+    corrected = min(predicted.values(), key=lambda time: abs(time - trace.due), default=trace.due)
+    due, predicted = (trace.due, {"LR": trace.due}) if view.phase == "LR" else (corrected, predicted)
+    stored = stream_segments(centre, trace.stream, keys, *_window(due, view.scale))
+    segments = tuple(run for each in stored for run in each.finite_runs() if len(run.samples) > 1)
+    trace = replace(trace, due=due, predicted=predicted, segments=segments)
+    return _filtered(_as_ground_motion(centre, trace) if view.ground_motion and segments else trace, view.band)
+
+
+def _as_ground_motion(centre: Centre, trace: Trace) -> Trace:
+    instrument = instrument_of(centre, trace.segments[0])
+    if instrument is None:
+        return replace(trace, remark="no response")
+    try:
+        moved = [signals.displacement_nm(each.samples, each.sample_rate, *instrument) for each in trace.segments]
+    except InputError:
+        return replace(trace, remark="unusable response")
+    segments = tuple(replace(each, samples=samples) for each, samples in zip(trace.segments, moved, strict=True))
+    return replace(trace, segments=segments, unit="nm")
+
+
+def _filtered(trace: Trace, band: Band | None) -> Trace:
+    if band and not all(signals.passes(band, each.sample_rate) for each in trace.segments):
+        trace, band = replace(trace, remark="not filtered"), None
+    segments = (
+        replace(each, samples=signals.filtered(each.samples, each.sample_rate, band)) for each in trace.segments
+    )
+    return replace(trace, segments=tuple(segments))
+
+
+def _correlated(traces: list[Trace], sample_rate: float) -> list[Trace]:
+    windows = {each.stream: window for each in traces if (window := _around_due(each, sample_rate)).any()}
+    if len(windows) < 2:
+        return traces
+    found = dict(zip(windows, signals.aligned(list(windows.values()), _MOST_LAG), strict=True))
+    return [
+        replace(each, lag_s=fit.lag / sample_rate, coefficient=fit.coefficient)
+        if (fit := found.get(each.stream))
+        else each
+        for each in traces
+    ]
+
+
+def _around_due(trace: Trace, sample_rate: float) -> Floats:
+    wanted_s = np.arange(-_CORRELATED_BEFORE - _MOST_LAG, _CORRELATED_AFTER + _MOST_LAG) / sample_rate
+    window = np.zeros(len(wanted_s))
+    for segment in trace.segments:
+        times_s = (segment.start - trace.due).total_seconds() + np.arange(len(segment.samples)) / segment.sample_rate
+        window += np.interp(wanted_s, times_s, segment.samples, left=0, right=0)
+    return window

@@ -1,0 +1,77 @@
+"""Stations: where they are, how they are doing, and their residuals over time."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from eidc.centre.context import Centre
+from eidc.centre.desk import NotFoundError
+from eidc.centre.desk.overview import data_days, outlines_of_day
+from eidc.centre.evidence import gather
+from eidc.centre.queries.inventory import find_channels
+from eidc.model.health import StationHealth
+from eidc.model.problems import printable
+from eidc.model.requests import Constraints
+from eidc.model.stations import Channel, Station
+from eidc.model.times import DAY, midnight
+from eidc.seismology.health import diagnose
+from eidc.store import events, inventory, summaries
+from eidc.store.summaries import Residual
+
+
+@dataclass(frozen=True, slots=True)
+class StationRow:
+    code: str
+    station: Station | None
+    """None if it reports, but its coordinates are not known."""
+    health: StationHealth | None
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    rows: list[StationRow]
+    day: date | None
+    earlier: date | None
+    later: date | None
+
+
+@dataclass(frozen=True, slots=True)
+class StationSheet:
+    epochs: list[Station]
+    channels: list[Channel]
+    days: list[date]
+    residuals: list[Residual]
+
+
+def network(centre: Centre, day: date | None) -> Network:
+    """On that day, or else on the latest that is over. Those with findings come first, then those that reported."""
+    with centre.transaction() as connection:
+        known = list(data_days(centre, connection))
+        stations = {each.code: each for each in inventory.epochs(connection, Station)}
+    if day and day not in known:
+        raise NotFoundError(f"Nothing has come for {day}.")
+    day = day or next((each for each in known if each < centre.now().date()), known[-1] if known else None)
+    health = {each.station: each for each in _health(centre, day)} if day else {}
+    rows = [StationRow(code, stations.get(code), health.get(code)) for code in sorted(stations.keys() | health.keys())]
+    return Network(
+        sorted(rows, key=lambda row: (not (row.health and row.health.findings), not row.health)),
+        day,
+        max((each for each in known if day and each < day), default=None),
+        min((each for each in known if day and each > day), default=None),
+    )
+
+
+def station_sheet(centre: Centre, code: str, day_count: int, *, staff: bool) -> StationSheet:
+    with centre.transaction() as connection:
+        epochs = inventory.epochs(connection, Station, [code])
+        if not epochs:
+            raise NotFoundError(f"There is no station {printable(code)[:20]}.")
+        days = list(data_days(centre, connection))[:day_count]
+        solutions = [each.solution_id for day in days for each in outlines_of_day(connection, day, staff=staff)]
+        residuals = summaries.residuals(connection, code, solutions)
+    return StationSheet(epochs, find_channels(centre, Constraints(stations=(code,))), days[::-1], residuals)
+
+
+def _health(centre: Centre, day: date) -> list[StationHealth]:
+    with centre.transaction() as connection:
+        listed = [entry.event for entry in events.entries_of_day(connection, day) if entry.state.listed]
+        return diagnose(listed, gather(centre, connection, midnight(day), midnight(day) + DAY).observations)

@@ -1,0 +1,141 @@
+"""An analyst's changes. Each is saved at once, as one step of undo, unless the event is no longer as they saw it."""
+
+from collections.abc import Callable
+
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from eidc.centre.desk.differences import km_apart
+from eidc.centre.desk.doubts import breaches
+from eidc.centre.desk.instruments import measure
+from eidc.centre.review import data_requests, event_operations, history, phase_operations
+from eidc.centre.review.desk import Desk, reviewing
+from eidc.model.problems import InputError
+from eidc.model.readings import Reading
+from eidc.store.actions import Action
+from eidc.store.events import Entry
+from eidc.web.desk import points
+from eidc.web.desk.fields import Fields
+from eidc.web.desk.visits import Visit, done, post
+
+Operation = Callable[[Desk, int, Fields], object]
+
+
+def _relocate(desk: Desk, event_id: int, fields: Fields) -> Entry:
+    match fields.choice("depth", ("as it is", "fixed", "free")):
+        case "fixed":
+            return event_operations.fix_depth(desk, event_id, fields.number("depth_km"))
+        case "free":
+            return event_operations.fix_depth(desk, event_id, None)
+    return event_operations.relocate(desk, event_id)
+
+
+def _change_reading(desk: Desk, event_id: int, fields: Fields) -> None:
+    """Only what is given."""
+    reading_id = fields.id("reading")
+    if "time" in fields:
+        phase_operations.retime(desk, event_id, reading_id, fields.time("time"))
+    if "phase" in fields:
+        phase_operations.rename(desk, event_id, reading_id, fields.text("phase"))
+    if "amplitude" in fields or "period" in fields:
+        phase_operations.remeasure(desk, event_id, reading_id, fields.number("amplitude"), fields.number("period"))
+    if not desk.operation:
+        raise InputError("nothing was changed")
+
+
+def _measure(desk: Desk, event_id: int, fields: Fields) -> None:
+    swing = measure(desk.centre, fields.text("stream"), fields.time("start"), fields.time("end"), fields.band())
+    phase_operations.remeasure(desk, event_id, fields.id("reading"), *swing)
+
+
+def _set_defining(desk: Desk, event_id: int, fields: Fields) -> None:
+    switch = {fields.choice("value", ("time", "azimuth", "slowness")): fields.choice("to", ("on", "off")) == "on"}
+    phase_operations.set_defining(desk, event_id, fields.id("reading"), **switch)
+
+
+def _add_phase(desk: Desk, event_id: int, fields: Fields) -> None:
+    station, channel = fields.text("station").upper(), fields.text("channel")[:3]
+    reading = Reading(station, fields.time("time"), fields.text("phase") or None, channel=channel)
+    phase_operations.add_phase(desk, event_id, reading)
+
+
+def _ask(desk: Desk, event_id: int, fields: Fields) -> None:
+    stations = fields.text("stations").replace(",", " ").split()
+    data_requests.ask_for_data(desk, event_id, fields.text("ndc"), stations, fields.text("remark"))
+
+
+_OPERATIONS: dict[str, Operation] = {
+    "accept": lambda desk, event, fields: event_operations.accept(desk, event),
+    "reject": lambda desk, event, fields: event_operations.reject(desk, event, fields.text("reason")),
+    "comment": lambda desk, event, fields: event_operations.comment(desk, event, fields.text("text")),
+    "merge": lambda desk, event, fields: event_operations.merge(desk, event, fields.id("other")),
+    "split": lambda desk, event, fields: event_operations.split(desk, event, fields.ids("reading")),
+    "associate": lambda desk, event, fields: phase_operations.associate(desk, event, fields.ids("reading")),
+    "disassociate": lambda desk, event, fields: phase_operations.disassociate(desk, event, fields.ids("reading")),
+    "relocate": _relocate,
+    "reading": _change_reading,
+    "measure": _measure,
+    "defining": _set_defining,
+    "add": _add_phase,
+    "ask": _ask,
+}
+
+
+def _route(name: str, operation: Operation) -> Route:
+    def edit(visit: Visit, event_id: int) -> Response:
+        with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}) as desk:
+            operation(desk, event_id, visit.fields)
+        return done("; ".join(desk.descriptions))
+
+    return post(f"/events/{{event_id:desk_id}}/{name}", edit)
+
+
+def preview(visit: Visit, event_id: int) -> Response:
+    """The relocation beside the solution that it would replace."""
+    with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}, preview=True) as desk:
+        old, new = desk.entry(event_id).event, _relocate(desk, event_id, visit.fields).event
+    marks = [
+        points.epicentre(old.origin, "plain circle hollow", "Now"),
+        points.epicentre(new.origin, "accent star", "New"),
+    ]
+    moved_km = km_apart(old.origin, new.origin)
+    html = visit.html("event/preview.html", old=old, new=new, points=marks, moved_km=moved_km, breaches=breaches)
+    return JSONResponse({"html": html})
+
+
+def give_readings(visit: Visit) -> Response:
+    """From the day's page, where the event's readings are not in view. It only adds, so it overwrites nothing."""
+    with reviewing(visit.centre, visit.analyst) as desk:
+        phase_operations.associate(desk, visit.fields.id("event"), visit.fields.ids("reading"))
+    return done("; ".join(desk.descriptions))
+
+
+def form_event(visit: Visit) -> Response:
+    with reviewing(visit.centre, visit.analyst) as desk:
+        entry = event_operations.form(desk, visit.fields.ids("reading"))
+    return done("; ".join(desk.descriptions), go=f"/events/{entry.id}")
+
+
+def undo(visit: Visit) -> Response:
+    return _told(visit, "Undid", history.undo(visit.centre, visit.analyst))
+
+
+def redo(visit: Visit) -> Response:
+    return _told(visit, "Redid", history.redo(visit.centre, visit.analyst))
+
+
+def _told(visit: Visit, verb: str, action: Action) -> Response:
+    """An analyst who is looking at another event is taken to the one that changed."""
+    looking_at = visit.fields.text("viewing")
+    is_elsewhere = looking_at and action.event_ids and looking_at not in map(str, action.event_ids)
+    return done(f"{verb}: {action.description}", go=f"/events/{action.event_ids[0]}" if is_elsewhere else None)
+
+
+routes = [
+    *(_route(name, operation) for name, operation in _OPERATIONS.items()),
+    post("/events/{event_id:desk_id}/preview", preview),
+    post("/readings/give", give_readings),
+    post("/readings/form", form_event),
+    post("/undo", undo),
+    post("/redo", redo),
+]

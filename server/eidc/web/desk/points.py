@@ -1,0 +1,211 @@
+"""The marks of the maps and plots. `look` names a tone and a shape, so that colour is never the only signal."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import Any
+from urllib.parse import quote
+
+from eidc.centre.desk.days import ListedEvent
+from eidc.centre.desk.differences import OtherList, region_at
+from eidc.centre.desk.events import EventSheet
+from eidc.centre.desk.stations import StationRow
+from eidc.model.events import Arrival, Origin
+from eidc.model.readings import Reading
+from eidc.model.stations import Station
+from eidc.store.events import EventState
+from eidc.store.summaries import Outline, Residual
+from eidc.web.desk.rendering import clock, fixed, region, signed
+
+Point = dict[str, Any]
+
+_MINUTE = timedelta(minutes=1)
+_SMALL_RESIDUAL_S = 1.0
+_INTERMEDIATE_KM, _DEEP_KM = 70, 300
+_LOOKS = {
+    EventState.AUTOMATIC: "accent circle hollow",
+    EventState.REVIEWED: "good circle",
+    EventState.REJECTED: "faint cross",
+}
+
+
+def issued_or_working(outlines: Iterable[Outline]) -> list[Point]:
+    return [_event(each, _depth_look(each.depth_km), f"/events/{each.event_id}") for each in outlines]
+
+
+def listed_events(listed: Iterable[ListedEvent]) -> list[Point]:
+    points = []
+    for each in listed:
+        origin = each.event.origin
+        look = _LOOKS[each.state] if each.state else _depth_look(origin.depth_km)
+        points.append(
+            _point(
+                key=each.event.id,
+                label=f"{clock(origin.time, 0)} {region(each.event.region)}",
+                look="warn diamond" if each.doubts or (each.breaches and each.state is EventState.REVIEWED) else look,
+                size=_size(origin.magnitude("mb")),
+                lat=origin.latitude,
+                lon=origin.longitude,
+                time=origin.time.timestamp(),
+                mb=origin.magnitude("mb"),
+            )
+        )
+    return points
+
+
+def other_solutions(lists: Iterable[OtherList]) -> list[Point]:
+    pairs = [pair for each in lists for pair in each.differences]
+    ours = {pair.first.event_id: pair.first for pair in pairs if pair.first}
+    return [
+        *(_event(each, "accent circle hollow", f"/events/{each.event_id}") for each in ours.values()),
+        *(_event(pair.second, "good square" if pair.first else "warn diamond", None) for pair in pairs if pair.second),
+    ]
+
+
+def loose_readings(readings: Sequence[Reading], stations: Mapping[str, Station]) -> tuple[list[Point], list[str]]:
+    """With the station of each row. Rows run from west to east, so that neighbours' onsets stand together."""
+    codes = {each.station for each in readings}
+    rows = sorted(codes, key=lambda code: (stations[code].longitude if code in stations else math.inf, code))
+    row_of = {code: row for row, code in enumerate(rows)}
+    points = [
+        _point(
+            key=each.id,
+            label=f"{each.station} {each.phase or ''} {clock(each.time)}",
+            look="plain circle" if each.azimuth is None else "accent diamond",
+            time=each.time.timestamp(),
+            row=row_of[each.station],
+        )
+        for each in readings
+    ]
+    return points, rows
+
+
+def arrivals(sheet: EventSheet) -> list[Point]:
+    """The map shows each station once: by its first defining arrival, if it has one."""
+    event = sheet.shown.event
+    on_map = {each.reading.station: each for each in sorted(event.arrivals, key=_precedence, reverse=True)}
+    points = [
+        _point(label=f"{each.code}: listening, but silent", look="faint cross", size=3, **_place(each))
+        for each in sheet.silent
+    ]
+    for position, arrival in enumerate(event.arrivals):
+        reading = arrival.reading
+        station = sheet.stations.get(reading.station) if on_map[reading.station] is arrival else None
+        points.append(
+            _point(
+                key=reading.id or -position,
+                label=f"{reading.station} {arrival.phase or ''} {signed(arrival.time_residual_s)}",
+                look=_residual_look(arrival.time_residual_s, arrival.time_defining),
+                station=reading.station,
+                phase=arrival.phase or reading.phase or "?",
+                time=reading.time.timestamp(),
+                distance=arrival.distance_deg,
+                azimuth=arrival.event_azimuth,
+                residual=None if arrival.phase in ("LR", "LQ") else arrival.time_residual_s,
+                travel=None if arrival.phase in ("LR", "LQ") else (reading.time - event.origin.time) / _MINUTE,
+                **(_place(station) if station else {}),
+            )
+        )
+    return points
+
+
+def station_magnitudes(sheet: EventSheet) -> list[Point]:
+    return [
+        _point(
+            key=arrival.reading.id,
+            label=f"{arrival.reading.station} {each.type} {fixed(each.value)}",
+            look="accent circle" if each.type.lower() == "mb" else "warn square",
+            distance=arrival.distance_deg,
+            magnitude=each.value,
+        )
+        for arrival in sheet.shown.event.arrivals
+        for each in arrival.magnitudes
+    ]
+
+
+def epicentre(origin: Origin | Outline, look: str, label: str) -> Point:
+    ellipse = origin.ellipse if isinstance(origin, Origin) else None
+    axes = ellipse and [ellipse.major_km, ellipse.minor_km, ellipse.strike]
+    return _point(label=label, look=look, size=7, lat=origin.latitude, lon=origin.longitude, ellipse=axes)
+
+
+def epicentres(sheet: EventSheet) -> Iterator[Point]:
+    yield from (epicentre(each, "good square hollow", each.agency) for each, _ in sheet.others)
+    yield epicentre(sheet.shown.event.origin, "ink star", "Epicentre, with its 90% ellipse")
+
+
+def stations(rows: Iterable[StationRow]) -> list[Point]:
+    def look(row: StationRow) -> str:
+        if row.health is None:
+            return "faint cross"
+        return "warn diamond" if row.health.findings else "accent up"
+
+    return [
+        _point(
+            key=row.code,
+            label=row.code,
+            look=look(row),
+            size=5,
+            href=f"/stations/{quote(row.code)}",
+            **_place(row.station),
+        )
+        for row in rows
+        if row.station
+    ]
+
+
+def residuals(found: Iterable[Residual]) -> list[Point]:
+    return [
+        _point(
+            label=f"Event {each.event_id} {each.phase} {signed(each.time_residual_s)} s",
+            look=_residual_look(each.time_residual_s, each.time_defining),
+            href=f"/events/{each.event_id}",
+            time=each.time.timestamp(),
+            distance=each.distance_deg,
+            residual=each.time_residual_s,
+        )
+        for each in found
+        if each.phase not in ("LR", "LQ")
+    ]
+
+
+def _event(outline: Outline, look: str, href: str | None) -> Point:
+    what = f"{outline.time:%Y-%m-%d %H:%M:%S} {region(region_at(outline))} {fixed(outline.magnitude)}"
+    place = {"lat": outline.latitude, "lon": outline.longitude}
+    return _point(
+        label=f"{outline.agency} {what}".strip(), look=look, size=_size(outline.magnitude), href=href, **place
+    )
+
+
+def _point(**values: object) -> Point:
+    """JSON has no NaN, and a page has no use for more than three decimals."""
+    return {
+        name: round(value, 3) if isinstance(value, float) else value
+        for name, value in values.items()
+        if value is not None and not (isinstance(value, float) and not math.isfinite(value))
+    }
+
+
+def _place(station: Station) -> Point:
+    return {"lat": station.latitude, "lon": station.longitude}
+
+
+def _precedence(arrival: Arrival) -> tuple[bool, float]:
+    return not arrival.time_defining, arrival.reading.time.timestamp()
+
+
+def _size(magnitude: float | None) -> float:
+    return min(11.0, max(3.0, 2.2 * (magnitude or 0) - 4.5))
+
+
+def _depth_look(depth_km: float | None) -> str:
+    if (depth_km or 0) < _INTERMEDIATE_KM:
+        return "late circle"
+    return "warn square" if (depth_km or 0) < _DEEP_KM else "early diamond"
+
+
+def _residual_look(residual_s: float | None, is_defining: bool) -> str:
+    look = "plain circle"
+    if residual_s is not None and abs(residual_s) > _SMALL_RESIDUAL_S:
+        look = "late up" if residual_s > 0 else "early down"
+    return look if is_defining else f"{look} hollow"

@@ -1,0 +1,59 @@
+// Projections, from degrees to degrees: x runs east and y south.
+
+const RADIANS = Math.PI / 180;
+const land = fetchOnce("/coastlines.json");
+
+function fetchOnce(url) {
+  let answer;
+  return () => (answer ??= fetch(url).then((response) => response.json()).catch(() => []));
+}
+
+export const flat = (lat, lon) => ({ x: lon, y: -lat });
+
+/** Distance and azimuth from the centre are true, as a seismologist wants them. */
+export function equidistantFrom(centre) {
+  const [sine, cosine] = [Math.sin(centre.lat * RADIANS), Math.cos(centre.lat * RADIANS)];
+  return (lat, lon) => {
+    const [latitude, turn] = [lat * RADIANS, (lon - centre.lon) * RADIANS];
+    const east = Math.cos(latitude) * Math.sin(turn);
+    const north = cosine * Math.sin(latitude) - sine * Math.cos(latitude) * Math.cos(turn);
+    const up = sine * Math.sin(latitude) + cosine * Math.cos(latitude) * Math.cos(turn);
+    const sideways = Math.hypot(east, north) || 1e-12;
+    const scale = Math.atan2(sideways, up) / RADIANS / sideways;
+    return { x: east * scale, y: -north * scale };
+  };
+}
+
+/** To be filled by the even-odd rule. Land that holds the antipode comes out inside out, and the rim rights it. */
+export async function landAround(centre) {
+  const rings = await land();
+  if (!centre) return outline(rings, flat);
+  const path = outline(rings, equidistantFrom(centre));
+  const antipode = { lat: -centre.lat, lon: centre.lon - 180 * Math.sign(centre.lon || 1) };
+  if (rings.filter((ring) => holds(ring, antipode)).length % 2) {
+    path.moveTo(180, 0);
+    path.arc(0, 0, 180, 0, 2 * Math.PI);
+  }
+  return path;
+}
+
+function outline(rings, project) {
+  const path = new Path2D();
+  for (const ring of rings) {
+    for (let index = 0; index < ring.length; index += 2) {
+      const { x, y } = project(ring[index + 1] / 100, ring[index] / 100);
+      if (index) path.lineTo(x, y);
+      else path.moveTo(x, y);
+    }
+  }
+  return path;
+}
+
+function holds(ring, { lat, lon }) {
+  let isInside = false;
+  for (let index = 2; index < ring.length; index += 2) {
+    const [x1, y1, x2, y2] = [ring[index - 2] / 100, ring[index - 1] / 100, ring[index] / 100, ring[index + 1] / 100];
+    if (y1 > lat !== y2 > lat && lon < x1 + ((x2 - x1) * (lat - y1)) / (y2 - y1)) isInside = !isInside;
+  }
+  return isInside;
+}

@@ -1,0 +1,59 @@
+// The keyboard. A control names its keys in `data-keys`; what has no control is bound here. `?` lists both.
+
+import { find, findAll, html, isShown, on } from "./dom.js";
+
+const NAMES = { ArrowUp: "↑", ArrowDown: "↓", ArrowLeft: "←", ArrowRight: "→", " ": "Space" };
+const TEXT_FIELDS = "textarea, input:not([type=checkbox], [type=radio])";
+const bindings = [];
+
+export function bind(group, keys, title, act) {
+  bindings.push({ group, keys, title, act });
+}
+
+function controls() {
+  return findAll("[data-keys]").map((control) => ({
+    group: control.closest("[data-key-group]").dataset.keyGroup,
+    keys: control.dataset.keys.split(" "),
+    title: control.title || control.textContent.trim(),
+    act: isShown(control) ? () => operate(control) : undefined,
+  }));
+}
+
+function operate(control) {
+  if (control.matches("select")) {
+    const choices = [...control.options].filter((option) => option.value !== "other");
+    control.value = choices[(choices.indexOf(control.selectedOptions[0]) + 1) % choices.length].value;
+    for (const type of ["input", "change"]) control.dispatchEvent(new Event(type, { bubbles: true }));
+  } else if (control.matches("input")) control.select();
+  else control.click();
+}
+
+function belongsToFocus({ target, key }) {
+  if (target.matches("select")) return key.length > 1 || key === " ";
+  if (key === " ") return target.matches("button, input");
+  return key === "Enter" && target.matches("a, button, th");
+}
+
+addEventListener("keydown", (event) => {
+  const hasModifier = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
+  if (hasModifier || event.defaultPrevented || find("dialog[open]")) return;
+  if (event.target.matches(TEXT_FIELDS)) {
+    if (event.key === "Escape" || (event.key === "Enter" && event.target.matches("[data-filter]"))) event.target.blur();
+    return;
+  }
+  const found = [...controls(), ...bindings].find(({ keys, act }) => act && keys.includes(event.key));
+  if (found && !belongsToFocus(event)) {
+    event.preventDefault();
+    found.act(event.key);
+  }
+});
+
+on("click", "[data-open=keys]", () => {
+  const groups = Map.groupBy([...controls(), ...bindings], ({ group }) => group);
+  const line = ({ keys, title }) =>
+    html("div", {}, html("dt", {}, ...keys.map((key) => html("kbd", {}, NAMES[key] ?? key))), html("dd", {}, title));
+  const sections = [...groups].map(([group, lines]) =>
+    html("section", {}, html("h3", {}, group), html("dl", {}, ...lines.map(line))),
+  );
+  find(".key-list").replaceChildren(...sections);
+});
