@@ -1,15 +1,12 @@
 """Files that wait to be fetched. They lie in the database, since the roles share nothing else."""
 
 import zlib
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
 from psycopg.rows import class_row
 
 from eidc.store.database import Connection, scalar
-
-_CHUNK_BYTES = 2**21
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,25 +17,13 @@ class Download:
     expires_at: datetime
 
 
-def add(connection: Connection, token: str, name: str, content: Iterable[bytes], expires_at: datetime) -> Download:
+def add(connection: Connection, token: str, name: str, expires_at: datetime) -> None:
     connection.execute("INSERT INTO downloads (token, name, expires_at) VALUES (%s, %s, %s)", [token, name, expires_at])
-    size_bytes = 0
-    for number, chunk in enumerate(_chunks(content)):
-        connection.execute("INSERT INTO download_chunks VALUES (%s, %s, %b)", [token, number, zlib.compress(chunk, 1)])
-        size_bytes += len(chunk)
-    connection.execute("UPDATE downloads SET size_bytes = %s WHERE token = %s", [size_bytes, token])
-    return Download(token, name, size_bytes, expires_at)
 
 
-def _chunks(content: Iterable[bytes]) -> Iterator[bytearray]:
-    chunk = bytearray()
-    for piece in content:
-        chunk += piece
-        if len(chunk) >= _CHUNK_BYTES:
-            yield chunk
-            chunk = bytearray()
-    if chunk:
-        yield chunk
+def add_chunk(connection: Connection, token: str, number: int, content: bytes) -> None:
+    connection.execute("INSERT INTO download_chunks VALUES (%s, %s, %b)", [token, number, zlib.compress(content, 1)])
+    connection.execute("UPDATE downloads SET size_bytes = size_bytes + %s WHERE token = %s", [len(content), token])
 
 
 def by_token(connection: Connection, token: str, now: datetime) -> Download | None:

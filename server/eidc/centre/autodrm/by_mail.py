@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from psycopg import Rollback
-
 from eidc import limits
 from eidc.centre import consent
 from eidc.centre.context import Centre
@@ -101,12 +99,12 @@ def _letters(
     centre: Centre, connection: Connection, raw: RawMessage, address: str, message: Message, allowance: Allowance
 ) -> list[Letter]:
     request = message.request or Request()
-    reply = reply_to(centre, connection, message, allowance)
+    reply = reply_to(centre, message, allowance)
     if request.instructions and not allowance.refusal:
         carry_out(centre, connection, raw, message, address, reply)
     subject = request.title or f"{centre.settings.code} reply to {message.envelope.id or 'your message'}"
     most_mails = limits.MAIL_REPLY_PARTS
-    return letters_of(centre, connection, reply, subject, most_mails=most_mails, as_download=request.as_download)
+    return letters_of(centre, reply, subject, most_mails=most_mails, as_download=request.as_download)
 
 
 def _invite(
@@ -123,19 +121,19 @@ def _invite(
 def _short_reply(
     centre: Centre, connection: Connection, raw: RawMessage, address: str, position: int, message: Message
 ) -> Letter | None:
-    """None, and nothing done, unless it is small enough for an address that may never have asked for it."""
+    """None unless it is small enough for an address that may never have asked for it."""
     if message.request and message.request.instructions:
         return None
     most_bytes = limits.FIRST_DOWNLOAD_BYTES
     allowance = Allowance(None, most_bytes, f"the limit of {megabytes(most_bytes)} for a first reply")
-    with connection.transaction():
-        first, *rest = _letters(centre, connection, raw, address, message, allowance)
-        # Base64 and quoted-printable take up to three times the room.
-        size = len(first.text.encode()) * (1 if first.text.isascii() else 3) + 2 * sum(
-            map(len, first.attachments.values())
-        )
-        if rest or allowance.was_exceeded or size > limits.FIRST_MAIL_BYTES:
-            raise Rollback
-        items.claim_answer(connection, raw.id, position)
-        return first
-    return None
+    first, *rest = _letters(centre, connection, raw, address, message, allowance)
+    if rest or allowance.was_exceeded or _encoded_bytes(first) > limits.FIRST_MAIL_BYTES:
+        return None
+    items.claim_answer(connection, raw.id, position)
+    return first
+
+
+def _encoded_bytes(letter: Letter) -> int:
+    """At most: quoted-printable can take three times the room, and Base64 under two."""
+    text_bytes = len(letter.text.encode()) * (1 if letter.text.isascii() else 3)
+    return text_bytes + 2 * sum(map(len, letter.attachments.values()))

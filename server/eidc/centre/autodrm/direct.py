@@ -1,7 +1,10 @@
 """The reply to a sender who waits for it."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Semaphore
 
+from eidc import limits
 from eidc.centre import consent
 from eidc.centre.autodrm.by_mail import return_address
 from eidc.centre.context import Centre
@@ -12,12 +15,14 @@ from eidc.centre.replies.reply import Reply, reply_to
 from eidc.centre.subscriptions.instructions import carry_out
 from eidc.centre.tasks import Task
 from eidc.model.messages import Message
+from eidc.model.requests import Request
 from eidc.store import items
 from eidc.store.database import Connection, DatabaseTrouble
 from eidc.store.messages import RawMessage, Route
 from eidc.store.queue import Queue, defer
 
 _TROUBLE = "451 Trouble on our side: send this request again later."
+_LARGE_FILES = Semaphore(limits.LARGE_FILES_AT_ONCE)
 
 
 def reply(centre: Centre, raw: RawMessage, message: Message) -> Iterator[str]:
@@ -34,19 +39,35 @@ def reply(centre: Centre, raw: RawMessage, message: Message) -> Iterator[str]:
 
 
 def _reply(centre: Centre, raw: RawMessage, message: Message) -> Iterator[str]:
+    """It holds no connection while it needs another, or a crowd of senders would use up the pool and wait for ever."""
     allowance = allowance_for(centre, None if raw.route is Route.FILE else raw.ndc or raw.sender or raw.route)
+    request = message.request or Request()
     try:
-        with centre.transaction() as connection:
-            made = reply_to(centre, connection, message, allowance)
-            if message.request and message.request.instructions and not allowance.refusal:
+        made = reply_to(centre, message, allowance)
+        if request.instructions and not allowance.refusal:
+            with centre.transaction() as connection:
                 _subscribe(centre, connection, raw, message, made)
-            links.link_miniseed(centre, connection, made, made.miniseed())
-            text = made.text()
-            if message.request and message.request.as_download:
-                text = iter([links.link_text(centre, connection, made, text)])
+        with _turn_for(made):
+            links.link_miniseed(centre, made, made.miniseed())
+            text = [links.link_text(centre, made, made.text())] if request.as_download else made.text()
         yield from text
     finally:
         settle(centre, allowance)
+
+
+@contextmanager
+def _turn_for(made: Reply) -> Iterator[None]:
+    """Making a large file takes a thread for minutes, and reports need those threads too."""
+    is_large = made.expected_bytes > limits.LARGE_FILE_BYTES
+    has_turn = is_large and _LARGE_FILES.acquire(blocking=False)
+    if is_large and not has_turn:
+        made.answers.clear()
+        made.errors.append(f"At most {limits.LARGE_FILES_AT_ONCE} large files are made at once: try later, or by mail.")
+    try:
+        yield
+    finally:
+        if has_turn:
+            _LARGE_FILES.release()
 
 
 def _subscribe(centre: Centre, connection: Connection, raw: RawMessage, message: Message, made: Reply) -> None:

@@ -23,6 +23,7 @@ class Answer:
     is_empty: bool = False
     miniseed: Iterable[bytes] = ()
     expected_bytes: int = 0
+    """A low guess, by which to refuse it before any is read."""
 
 
 def listing(

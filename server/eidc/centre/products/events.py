@@ -27,6 +27,7 @@ LATEST = "LATEST"
 _GROUP_DEG = 3
 _GROUP_SPAN = timedelta(seconds=60)
 _BATCH = 100
+_LEAST_BYTES_AN_EVENT = 200
 _EDITIONS_NAMED = 4
 _LAST_MINUTE = timedelta(hours=23, minutes=59)
 
@@ -55,7 +56,7 @@ def answer(centre: Centre, order: Order) -> Answer:
         subformat=order.subformat,
         comments=comments,
     )
-    return Answer(section, remarks, is_empty=not keys)
+    return Answer(section, remarks, is_empty=not keys, expected_bytes=len(keys) * _LEAST_BYTES_AN_EVENT)
 
 
 def chosen_events(centre: Centre, constraints: Constraints) -> list[int]:

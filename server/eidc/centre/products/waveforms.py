@@ -10,7 +10,7 @@ from eidc.centre.products.answers import Answer, why_empty
 from eidc.centre.products.events import chosen_events, why_no_events
 from eidc.centre.products.inventory import of_streams, with_elements
 from eidc.centre.queries.events import load_events
-from eidc.centre.queries.inventory import find_channels, find_stations
+from eidc.centre.queries.inventory import find_channels, find_responses, find_stations
 from eidc.centre.queries.waveforms import count_samples, find_segments, find_streams
 from eidc.formats import miniseed
 from eidc.formats.gse.waveforms import write_waveforms
@@ -23,6 +23,7 @@ from eidc.model.stations import Channel
 
 _BEFORE_ONSET = timedelta(minutes=1)
 _AFTER_ONSET = timedelta(minutes=4)
+_PLACE = ("latitude", "longitude", "elevation_m")
 _LEAST_BYTES_A_SAMPLE = {"INT": 2}
 
 
@@ -74,19 +75,24 @@ def _windows(event: Event, constraints: Constraints) -> dict[str, Range[datetime
 def _segments(centre: Centre, windows: Sequence[Constraints]) -> Iterator[Segment]:
     for window in windows:
         for segment in find_segments(centre, window):
-            yield segment if segment.sensor else replace(segment, sensor=_sensor(centre, segment))
+            yield _completed(centre, segment)
 
 
-def _sensor(centre: Centre, segment: Segment) -> Channel | None:
-    """For a segment that came without its place, as miniSEED does."""
+def _completed(centre: Centre, segment: Segment) -> Segment:
+    """A segment that came without its place or calibration, as miniSEED does, gets those of the inventory."""
     stream, time = segment.stream, Range(segment.start, segment.start)
     there = Constraints(time=time, networks=(stream.network,), stations=(stream.station,))
-    channels = [channel for channel in find_channels(centre, there) if channel.stream == stream]
-    places = (
-        Channel(stream=stream, latitude=each.latitude, longitude=each.longitude, elevation_m=each.elevation_m)
-        for each in find_stations(centre, there)
-    )
-    return channels[0] if channels else next(places, None)
+    if segment.sensor is None or segment.sensor.latitude is None:
+        sensors = [channel for channel in find_channels(centre, there) if channel.stream == stream] or [
+            replace(segment.sensor or Channel(stream=stream), **{name: getattr(station, name) for name in _PLACE})
+            for station in find_stations(centre, there)
+        ]
+        segment = replace(segment, sensor=sensors[0] if sensors else segment.sensor)
+    if not segment.nm_per_count:
+        for each in find_responses(centre, there):
+            if each.stream == stream and not each.other_units:
+                return replace(segment, nm_per_count=each.nm_per_count, calibration_period_s=each.calibration_period_s)
+    return segment
 
 
 def _why_none(centre: Centre, order: Order, constraints: Constraints) -> str:

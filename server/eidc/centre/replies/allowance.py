@@ -11,7 +11,7 @@ from eidc.store import correspondents
 
 
 def megabytes(size_bytes: float) -> str:
-    return f"{size_bytes / limits.MEGABYTE:.0f} MB"
+    return f"{size_bytes / limits.MEGABYTE:g} MB"
 
 
 @dataclass

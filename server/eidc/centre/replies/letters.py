@@ -12,7 +12,6 @@ from eidc.centre.replies import links
 from eidc.centre.replies.parts import cut
 from eidc.centre.replies.reply import Reply
 from eidc.model.letters import Letter
-from eidc.store import messages
 from eidc.store.database import Connection
 from eidc.store.messages import RawMessage
 
@@ -24,12 +23,12 @@ def send(centre: Centre, connection: Connection, address: str, letter: Letter, a
 
 
 def letters_of(
-    centre: Centre, connection: Connection, reply: Reply, subject: str, *, most_mails: int, as_download: bool = False
+    centre: Centre, reply: Reply, subject: str, *, most_mails: int, as_download: bool = False
 ) -> list[Letter]:
     """Only as much of it as fits into mail is ever in memory."""
     room = limits.MAIL_REPLY_BYTES if reply.allowance.may_be_mailed and not as_download else 0
-    attachments = _attachments(centre, connection, reply, int(room * _BASE64_SHARE))
-    first, *rest = _texts(centre, connection, reply, room, most_mails)
+    attachments = _attachments(centre, reply, int(room * _BASE64_SHARE))
+    first, *rest = _texts(centre, reply, room, most_mails)
     if not rest:
         return [Letter(subject, first, attachments)]
     return [
@@ -38,31 +37,31 @@ def letters_of(
     ]
 
 
-def _attachments(centre: Centre, connection: Connection, reply: Reply, room: int) -> dict[str, bytes]:
+def _attachments(centre: Centre, reply: Reply, room: int) -> dict[str, bytes]:
     records = reply.miniseed()
     opening = b"".join(_just_over(records, room))
     if len(opening) > room:
-        links.link_miniseed(centre, connection, reply, chain([opening], records))
+        links.link_miniseed(centre, reply, chain([opening], records))
     elif opening:
         reply.log.append(f"The miniSEED is attached as {links.miniseed_name(reply)}.")
         return {links.miniseed_name(reply): opening}
     return {}
 
 
-def _texts(centre: Centre, connection: Connection, reply: Reply, room: int, most_mails: int) -> list[str]:
+def _texts(centre: Centre, reply: Reply, room: int, most_mails: int) -> list[str]:
     text = reply.text()
     opening = "".join(_just_over(text, room * most_mails))
     if len(opening) <= room:
         return [opening]
     if len(opening) <= room * most_mails:
-        parts = cut(opening, reply.envelope, room, lambda: messages.next_sent_id(connection))
+        parts = cut(opening, reply.envelope, room, reply.further_envelope)
         if parts and len(parts) <= most_mails:
             return parts
     if room:
         reply.log.append("The reply is too long for mail, and is kept for download.")
     elif not reply.allowance.may_be_mailed:
         reply.log.append(f"Past the limit of {limits.MAILED_BYTES_A_DAY} bytes of mail a day, replies come as links.")
-    return [links.link_text(centre, connection, reply, chain([opening], text))]
+    return [links.link_text(centre, reply, chain([opening], text))]
 
 
 def _just_over(pieces: Iterator[AnyStr], size: int) -> Iterator[AnyStr]:

@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import timedelta
 from itertools import chain, count
 from urllib.parse import urlsplit
@@ -11,26 +10,27 @@ from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.replies.reply import Reply
 from eidc.model.messages import Note
-from eidc.store import downloads, messages
-from eidc.store.database import Connection
+from eidc.store import downloads
 from eidc.store.downloads import Download
+
+_CHUNK_BYTES = 2**21
 
 
 def miniseed_name(reply: Reply) -> str:
     return f"{reply.envelope.id}.mseed"
 
 
-def link_miniseed(centre: Centre, connection: Connection, reply: Reply, records: Iterator[bytes]) -> None:
+def link_miniseed(centre: Centre, reply: Reply, records: Iterator[bytes]) -> None:
     if first := next(records, None):
-        _offer(centre, connection, reply, miniseed_name(reply), chain([first], records))
+        _offer(centre, reply, miniseed_name(reply), chain([first], records))
 
 
-def link_text(centre: Centre, connection: Connection, reply: Reply, text: Iterable[str]) -> str:
+def link_text(centre: Centre, reply: Reply, text: Iterable[str]) -> str:
     """The notice to send in its place."""
     if all(answer.is_empty or not answer.section for _, answer in reply.answers):
         return "".join(text)
-    _offer(centre, connection, reply, f"{reply.envelope.id}.msg", map(str.encode, text))
-    return reply.notice(replace(reply.envelope, id=str(messages.next_sent_id(connection))))
+    _offer(centre, reply, f"{reply.envelope.id}.msg", map(str.encode, text))
+    return reply.notice()
 
 
 def find(centre: Centre, token: str) -> Download | None:
@@ -48,13 +48,30 @@ def content_of(centre: Centre, download: Download) -> Iterator[bytes]:
         yield chunk
 
 
-def _offer(centre: Centre, connection: Connection, reply: Reply, name: str, content: Iterable[bytes]) -> None:
-    expires_at = centre.now() + timedelta(days=limits.KEPT_DAYS)
-    download = downloads.add(connection, secrets.token_hex(16), name, content, expires_at)
-    folder = f"{centre.settings.site}/downloads/{download.token}"
+def _offer(centre: Centre, reply: Reply, name: str, content: Iterable[bytes]) -> None:
+    """Each chunk commits on its own. A file that is left half made has had no link, and expires like the rest."""
+    token, expires_at, size_bytes = secrets.token_hex(16), centre.now() + timedelta(days=limits.KEPT_DAYS), 0
+    with centre.transaction() as connection:
+        downloads.add(connection, token, name, expires_at)
+    for number, chunk in enumerate(_chunks(content)):
+        with centre.transaction() as connection:
+            downloads.add_chunk(connection, token, number, chunk)
+        size_bytes += len(chunk)
+    folder = f"{centre.settings.site}/downloads/{token}"
     lines = (
         f"FTP_FILE {urlsplit(folder).netloc} GUEST {urlsplit(folder).path} {name}",
         f"{folder}/{name}",
-        f"It has {download.size_bytes} bytes, and is kept at this link until {expires_at:%Y/%m/%d %H:%M} UTC.",
+        f"It has {size_bytes} bytes, and is kept at this link until {expires_at:%Y/%m/%d %H:%M} UTC.",
     )
     reply.file_notices.append(Note("FTP_LOG", "\n".join(lines)))
+
+
+def _chunks(content: Iterable[bytes]) -> Iterator[bytes]:
+    chunk = bytearray()
+    for piece in content:
+        chunk += piece
+        if len(chunk) >= _CHUNK_BYTES:
+            yield bytes(chunk)
+            chunk.clear()
+    if chunk:
+        yield bytes(chunk)

@@ -12,10 +12,10 @@ _ENTRY = re.compile(r"^(?=(?:Event|EVENT|WID2|CAL2) )", re.M)
 _ENVELOPE_CHARACTERS = 300
 
 
-def cut(text: str, envelope: Envelope, most: int, new_id: Callable[[], int]) -> list[str] | None:
+def cut(text: str, envelope: Envelope, most: int, further: Callable[[], Envelope]) -> list[str] | None:
     """Messages of at most `most` characters; None if it cannot be cut so small."""
     room = most - _ENVELOPE_CHARACTERS
-    messages = _pieces(text, envelope, room) if envelope.version == "GSE2.0" else _parts(text, envelope, room, new_id)
+    messages = _pieces(text, envelope, room) if envelope.version == "GSE2.0" else _parts(text, envelope, room, further)
     return messages if messages and max(map(len, messages)) <= most else None
 
 
@@ -29,14 +29,14 @@ def _pieces(text: str, envelope: Envelope, room: int) -> list[str]:
     ]
 
 
-def _parts(text: str, envelope: Envelope, room: int, new_id: Callable[[], int]) -> list[str]:
+def _parts(text: str, envelope: Envelope, room: int, further: Callable[[], Envelope]) -> list[str]:
     if not envelope.ref_id:
         # Parts are numbered on the REF_ID line.
         return []
     _, *sections = _SECTION.split(text.removesuffix("STOP\n"))
     bodies = list(_packed((short for section in sections for short in _shortened(section, room)), room))
     return [
-        "".join(write_message(replace(envelope, id=str(new_id()), part=number, parts=len(bodies)), [body]))
+        "".join(write_message(replace(further(), part=number, parts=len(bodies)), [body]))
         for number, body in enumerate(bodies, 1)
     ]
 

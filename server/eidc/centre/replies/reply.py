@@ -16,7 +16,8 @@ from eidc.formats.gse.notes import write_note
 from eidc.model.messages import Envelope, Message, MessageKind, Note
 from eidc.model.problems import InputError
 from eidc.model.requests import Order
-from eidc.store.database import Connection, DatabaseTrouble
+from eidc.store import messages
+from eidc.store.database import DatabaseTrouble
 
 _ECHOED_CHARACTERS = 200_000
 
@@ -33,6 +34,7 @@ class Reply:
         self.errors: list[str] = []
         self.file_notices: list[Note] = []
         self.answers: list[tuple[Order, Answer]] = []
+        self.expected_bytes = 0
         self._centre = centre
 
     def add(self, order: Order, *, unless_empty: bool = False) -> None:
@@ -40,7 +42,8 @@ class Reply:
             answer = answer_to(self._centre, order)
             if answer.is_empty and unless_empty:
                 return
-            self.allowance.check(answer.expected_bytes + sum(each.expected_bytes for _, each in self.answers))
+            self.allowance.check(self.expected_bytes + answer.expected_bytes)
+            self.expected_bytes += answer.expected_bytes
             self.answers.append((order, answer))
             self.log += (f"{_name(order)}: {remark}" for remark in answer.remarks)
 
@@ -53,9 +56,13 @@ class Reply:
     def text(self) -> Iterator[str]:
         return write_message(self.envelope, chain(self._logs(), *(self._section(*each) for each in self.answers)))
 
-    def notice(self, envelope: Envelope) -> str:
+    def further_envelope(self) -> Envelope:
+        with self._centre.transaction() as connection:
+            return replace(self.envelope, id=str(messages.next_sent_id(connection)))
+
+    def notice(self) -> str:
         """Its logs alone, for when its data have gone into files."""
-        return "".join(write_message(envelope, self._logs()))
+        return "".join(write_message(self.further_envelope(), self._logs()))
 
     def _logs(self) -> list[str]:
         texts = {"LOG": self.log, "ERROR_LOG": self.errors}
@@ -75,11 +82,12 @@ class Reply:
             )
 
 
-def reply_to(centre: Centre, connection: Connection, message: Message, allowance: Allowance) -> Reply:
+def reply_to(centre: Centre, message: Message, allowance: Allowance) -> Reply:
     """To all but its subscription lines."""
     orders = message.request.orders if message.request else ()
     answered = replace(message.envelope, version=_version(message.envelope.version, orders))
-    reply = Reply(centre, reply_envelope(centre, connection, answered), allowance)
+    with centre.transaction() as connection:
+        reply = Reply(centre, reply_envelope(centre, connection, answered), allowance)
     if message.kind is not MessageKind.UNREADABLE:
         reply.log += filter(str.strip, message.text[:_ECHOED_CHARACTERS].splitlines())
     if allowance.refusal:

@@ -100,7 +100,7 @@ def _deliver(centre: Centre, connection: Connection, subscription: Subscription,
     subject = (
         f"{centre.settings.code} {terms.name or terms.order.product}: product {envelope.product_id}, delivery {number}"
     )
-    (letter,) = letters_of(centre, connection, reply, subject, most_mails=1, as_download=terms.as_download)
+    (letter,) = letters_of(centre, reply, subject, most_mails=1, as_download=terms.as_download)
     send(centre, connection, subscription.address, letter, None)
     subscriptions.add_delivery(connection, subscription, number, letter, now + timedelta(days=limits.KEPT_DAYS))
     subscriptions.note(connection, subscription.id, now, f"delivery {number} of product {envelope.product_id}")
