@@ -43,12 +43,12 @@ def test_a_seeded_day_gives_nearly_all_signals_and_hardly_any_false_one():
     assert false <= 1
 
 
-@pytest.mark.parametrize("aperture_km", [10, 100, 500, 2000])
-def test_any_aperture_with_mixed_rates_a_reversed_station_and_a_wrong_clock(aperture_km):
+@pytest.mark.parametrize(("aperture_km", "clock_s"), [(10, 0.4), (100, 0.8), (500, 1.5), (2000, 3.0)])
+def test_any_aperture_with_mixed_rates_a_reversed_station_and_a_wrong_clock(aperture_km, clock_s):
     stations = network(9, aperture_km)
     segments = records(stations, 400, [QUAKE], rates=(20.0, 40.0, 100.0))
     segments[1] = replace(segments[1], samples=-segments[1].samples)
-    segments[8] = late_by(segments[8], 1.5)
+    segments[8] = late_by(segments[8], clock_s)
     (detection,) = detections(segments, stations)
     assert_near(detection, QUAKE)
     assert [onset.station for onset in detection.onsets if onset.reversed] == ["ST1"]

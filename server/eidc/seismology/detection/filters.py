@@ -77,7 +77,7 @@ def _filtered(samples: Floats, sections: Floats) -> Floats:
     return output
 
 
-@njit(cache=True, fastmath={"contract"})
+@njit(cache=True, fastmath=True)
 def mean_amplitudes(samples: Floats, sections: Floats, edges: NDArray[np.int64]) -> Floats:
     """Between each two edges, after four sections. This is most of the detector's work, so it stays in registers."""
     means = np.empty(len(edges) - 1)

@@ -47,7 +47,7 @@ class StatusLog:
         return _STATUSES[int((self._earlier if second < 0 else self._latest)[second])]
 
     def share_on_line(self) -> float:
-        return float(np.mean(self._latest == _ON_LINE))
+        return int(np.count_nonzero(self._latest == _ON_LINE)) / HOUR_S
 
     def spans(self) -> Iterator[StatusSpan]:
         """Those of the latest hour."""
