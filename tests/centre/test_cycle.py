@@ -126,3 +126,19 @@ def test_a_feb_on_demand_has_all_that_was_received_and_lists_what_is_left_over(c
     assert (issued(centre), len(feb.events)) == (["CEL1", "FEB1"], 1)
     assert [reading.station for reading in feb.unassociated] == ["ALFA", "BRVO"]
     assert [(each.station, each.number) for each in feb.focus_sections] == [("BRVO", feb.unassociated[1].section)]
+
+
+def test_a_day_that_cannot_be_worked_holds_up_no_other(centre, monkeypatch):
+    stock(centre, *earthquake(at(10)), *earthquake(at(34)))
+    form_events = working_list.form_events
+
+    def fail_on_first_day(seen, **options):
+        return 1 / 0 if any(each.time.date() == DAY for each in seen.readings) else form_events(seen, **options)
+
+    monkeypatch.setattr(working_list, "form_events", fail_on_first_day)
+    centre.now.moment = at(96)
+    run_cycle(centre)
+    assert [event.origin.time.date() for event in listed(centre, "IEL")] == [DAY + timedelta(days=1)]
+    monkeypatch.setattr(working_list, "form_events", form_events)
+    run_cycle(centre)
+    assert len(listed(centre, "IEL")) == 2

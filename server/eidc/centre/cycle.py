@@ -1,13 +1,20 @@
 """The eight-day cycle: issues what is due, in order and once, and keeps the provisional list fresh in between."""
 
 import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from eidc.centre.context import Centre
 from eidc.centre.issuing import issue
+from eidc.centre.tasks import Task
 from eidc.centre.timetable import Step, next_step
-from eidc.centre.working_list import rework_latest_hours
+from eidc.centre.working_list import rework_hours
+from eidc.model.times import DAY, midnight
 from eidc.store import days, messages
 from eidc.store.database import Connection, DatabaseTrouble, Lock, lock
+from eidc.store.queue import Queue, defer
+
+_RETRY_SECONDS = 30
 
 log = logging.getLogger(__name__)
 
@@ -16,18 +23,19 @@ def has_work(centre: Centre, connection: Connection) -> bool:
     return bool(due_steps(centre, connection) or days.latest_stale_hour(connection))
 
 
-def run_cycle(centre: Centre) -> None:
+def run_cycle(centre: Centre, is_stopping: Callable[[], bool] = lambda: False) -> None:
     """Each edition commits with the mark that it was issued, so a crash can neither lose nor double it."""
     failed = set()
-    while True:
+    while not is_stopping():
         with centre.transaction() as connection:
             lock(connection, Lock.SCHEDULE)
             step = next((each for each in due_steps(centre, connection) if each.day not in failed), None)
-            if step is None:
-                if not rework_latest_hours(centre, connection):
-                    return
-            elif not _take(centre, connection, step):
+            if step and not _take(centre, connection, step):
                 failed.add(step.day)
+            elif not step and not _refresh(centre, connection):
+                if failed:
+                    defer(connection, Task.RUN_CYCLE, Queue.BULLETINS, after_seconds=_RETRY_SECONDS)
+                return
 
 
 def due_steps(centre: Centre, connection: Connection) -> list[Step]:
@@ -38,14 +46,35 @@ def due_steps(centre: Centre, connection: Connection) -> list[Step]:
 
 
 def _take(centre: Centre, connection: Connection, step: Step) -> bool:
+    with _survived(connection, f"the {step.kind} for {step.day}"):
+        issue(centre, connection, step.kind, step.day)
+        days.set_steps_done(connection, step.day, step.position + 1)
+        return True
+    return False
+
+
+def _refresh(centre: Centre, connection: Connection) -> bool:
+    """The stale hours of the latest day that has any; False if none has."""
+    lock(connection, Lock.ASSOCIATION)
+    latest = days.latest_stale_hour(connection)
+    if latest is None:
+        return False
+    day = latest.date()
+    hours = days.take_stale_hours(connection, midnight(day), midnight(day) + DAY)
+    # Whatever comes of it here, the day's next edition has to go over all of it again.
+    days.set_settled(connection, day - DAY if hours[0] == midnight(day) else day, day, False)
+    with _survived(connection, f"the provisional list for {day}"):
+        rework_hours(centre, connection, hours)
+    return True
+
+
+@contextmanager
+def _survived(connection: Connection, what: str) -> Iterator[None]:
     """A fault in one day must not hold up the others."""
     try:
         with connection.transaction():
-            issue(centre, connection, step.kind, step.day)
-            days.set_steps_done(connection, step.day, step.position + 1)
+            yield
     except DatabaseTrouble:
         raise
     except Exception:
-        log.exception("the %s for %s could not be issued", step.kind, step.day)
-        return False
-    return True
+        log.exception("%s could not be made", what)

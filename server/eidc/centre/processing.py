@@ -17,7 +17,7 @@ from eidc.formats.reader import read_messages
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.receipts import Receipt
 from eidc.store import items, messages, ndcs, pieces
-from eidc.store.database import Connection, DatabaseTrouble, Lock, lock
+from eidc.store.database import Connection, Lock, lock, will_pass
 from eidc.store.items import Item
 from eidc.store.messages import Delivery, RawMessage, Route, State
 from eidc.store.queue import Queue, defer
@@ -43,11 +43,11 @@ def process(centre: Centre, message_id: int) -> None:
                 if attempts > _ATTEMPTS:
                     raise RuntimeError(f"its worker died {_ATTEMPTS} times")
                 _work_on(centre, connection, raw)
-    except DatabaseTrouble:
-        with centre.transaction() as connection:
-            messages.count_attempt(connection, message_id, -1)
-        raise
     except Exception as error:
+        if will_pass(error):
+            with centre.transaction() as connection:
+                messages.count_attempt(connection, message_id, -1)
+            raise
         log.exception("set aside", extra={"message_id": message_id})
         with centre.transaction() as connection:
             messages.set_state(connection, message_id, State.FAILED, ascii(error)[:500])

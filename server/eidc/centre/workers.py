@@ -2,10 +2,13 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable
 from datetime import date
+from typing import Any, LiteralString
 
 from procrastinate import App, PsycopgConnector, RetryStrategy
+from procrastinate.exceptions import ConnectorException
 
 from eidc.centre.autodrm import answer_mail
 from eidc.centre.context import Centre
@@ -29,13 +32,27 @@ _THREADS = {Queue.INTAKE: 2, Queue.REQUESTS: 3, Queue.BULLETINS: 2}
 log = logging.getLogger(__name__)
 
 
-def job_app(centre: Centre) -> App:
-    connector = PsycopgConnector(conninfo=centre.database.url, min_size=1, max_size=6, timeout=5, reconnect_timeout=5)
+class _Connector(PsycopgConnector):
+    """A worker that could not report a job's end would hold that job for ever, so such a failure ends the worker."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__(conninfo=url, min_size=1, max_size=3, timeout=5, reconnect_timeout=5)
+        self.on_failure: Callable[[], object] = lambda: None
+
+    async def execute_query_async(self, query: LiteralString, **arguments: Any) -> None:
+        try:
+            await super().execute_query_async(query, **arguments)
+        except ConnectorException:
+            self.on_failure()
+            raise
+
+
+def job_app(centre: Centre, connector: PsycopgConnector, stopping: threading.Event) -> App:
     app = App(connector=connector)
     work: dict[Task, Callable[..., None]] = {
         Task.PROCESS_MESSAGE: lambda message_id: process(centre, message_id),
         Task.ANSWER_MAIL: lambda message_id: answer_mail(centre, message_id),
-        Task.RUN_CYCLE: lambda: run_cycle(centre),
+        Task.RUN_CYCLE: lambda: run_cycle(centre, stopping.is_set),
         Task.REVISE_FEB: lambda day: revise_feb(centre, date.fromisoformat(day)),
         Task.SEND_LOG: lambda: send_log(centre),
         Task.HEED_PEER: lambda item_id: heed_peer(centre, item_id),
@@ -47,24 +64,31 @@ def job_app(centre: Centre) -> App:
     return app
 
 
-async def work(centre: Centre) -> None:
-    """Until cancelled, or until the database is lost; jobs that are running are finished first."""
-    async with job_app(centre).open_async() as app, asyncio.TaskGroup() as group:
-        for name, threads in _THREADS.items():
-            group.create_task(_work_on(app, [name], threads))
-
-
-async def _work_on(app: App, queues: Sequence[Queue], threads: int) -> None:
-    await app.run_worker_async(
-        queues=queues,
-        concurrency=threads,
-        install_signal_handlers=False,
-        delete_jobs="successful",
-        fetch_job_polling_interval=1,
-        update_heartbeat_interval=_HEARTBEAT_SECONDS,
-        stalled_worker_timeout=_DEAD_AFTER_SECONDS,
-    )
-    raise ConnectionError(f"the worker on {', '.join(queues)} has stopped")
+async def work(centre: Centre, name: Queue) -> None:
+    """Until cancelled, or until the database is lost. Jobs that are running are finished first."""
+    connector, stopping = _Connector(centre.database.url), threading.Event()
+    async with job_app(centre, connector, stopping).open_async() as app:
+        worker = asyncio.create_task(
+            app.run_worker_async(
+                queues=[name],
+                concurrency=_THREADS[name],
+                install_signal_handlers=False,
+                delete_jobs="successful",
+                fetch_job_polling_interval=1,
+                update_heartbeat_interval=_HEARTBEAT_SECONDS,
+                stalled_worker_timeout=_DEAD_AFTER_SECONDS,
+            )
+        )
+        failed = asyncio.Event()
+        connector.on_failure = failed.set
+        worker.add_done_callback(lambda _: failed.set())
+        try:
+            await failed.wait()
+        finally:
+            stopping.set()
+            worker.cancel()
+            await asyncio.gather(worker, return_exceptions=True)
+    raise ConnectionError(f"the {name} worker has lost the database")
 
 
 async def keep_time(centre: Centre) -> None:
@@ -93,7 +117,7 @@ def work_off(centre: Centre) -> None:
     """Do all that is due, and return: the workers' part, for a centre on a clock of its own."""
 
     async def drain() -> None:
-        async with job_app(centre).open_async() as app:
+        async with job_app(centre, _Connector(centre.database.url), threading.Event()).open_async() as app:
             await app.run_worker_async(wait=False, install_signal_handlers=False, delete_jobs="successful")
 
     for _ in range(2):

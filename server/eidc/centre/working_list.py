@@ -58,17 +58,10 @@ def fix_days_around(connection: Connection, day: date, times: dict[int, datetime
     events.fix_days(connection, {event_id: time.date() for event_id, time in times.items() if start <= time < end})
 
 
-def rework_latest_hours(centre: Centre, connection: Connection) -> bool:
-    """Those that new readings have touched, on the latest day that has any. False if there are none."""
-    lock(connection, Lock.ASSOCIATION)
-    latest = days.latest_stale_hour(connection)
-    if latest is None:
-        return False
-    start = midnight(latest.date())
-    for first, last in _runs(days.take_stale_hours(connection, start, start + DAY)):
+def rework_hours(centre: Centre, connection: Connection, hours: Sequence[datetime]) -> None:
+    """Only the origins that readings in these hours can bear on. The caller holds the association's lock."""
+    for first, last in _runs(hours):
         _rework(centre, connection, first - _BODY_WAVES, last + HOUR, no_progress)
-        days.set_settled(connection, (first - _BODY_WAVES).date(), last.date(), False)
-    return True
 
 
 def _runs(hours: Sequence[datetime]) -> list[tuple[datetime, datetime]]:

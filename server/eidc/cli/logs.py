@@ -4,8 +4,11 @@ import json
 import logging
 from datetime import UTC, datetime
 
+from procrastinate.exceptions import ConnectorException
+
 from eidc.model.problems import printable
 from eidc.model.times import iso
+from eidc.store.database import DatabaseTrouble
 
 
 class _Formatter(logging.Formatter):
@@ -16,7 +19,9 @@ class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = iso(datetime.fromtimestamp(record.created, UTC))
         message_id = getattr(record, "message_id", None)
-        trace = self.formatException(record.exc_info) if record.exc_info else None
+        error = record.exc_info[1] if record.exc_info else None
+        is_fault = error is not None and not isinstance(error, DatabaseTrouble | ConnectorException)
+        trace = self.formatException(record.exc_info) if record.exc_info and is_fault else None
         if self._as_json:
             fields = {"time": time, "level": record.levelname, "logger": record.name, "event": record.getMessage()}
             optional = {"message_id": message_id, "trace": trace}

@@ -20,6 +20,7 @@ from eidc.gateway.tls import server_context
 from eidc.model.problems import InputError
 from eidc.settings import Settings
 from eidc.store import outbox
+from eidc.store.queue import Queue
 from eidc.web.server import serve_http
 
 Server = Callable[[Centre, socket.socket, ssl.SSLContext | None], Awaitable[None]]
@@ -59,7 +60,8 @@ async def run(centre: Centre, roles: Collection[str], listeners: dict[str, socke
     tls = server_context(centre.settings)
     duties = [_SERVERS[name][1](centre, listener, tls) for name, listener in listeners.items()]
     if "worker" in roles:
-        duties += [_kept_up(centre, partial(work, centre)), _kept_up(centre, partial(keep_time, centre))]
+        duties += [_kept_up(centre, partial(work, centre, name)) for name in Queue]
+        duties.append(_kept_up(centre, partial(keep_time, centre)))
     if "gateway" in roles and centre.settings.relay:
         with centre.transaction() as connection:
             outbox.hasten(connection, centre.now())

@@ -76,6 +76,11 @@ def _configure(connection: Connection) -> None:
     connection.commit()
 
 
+def will_pass(error: Exception) -> bool:
+    """PostgreSQL files a value that is too large for it among its own troubles, but that one stays."""
+    return isinstance(error, DatabaseTrouble) and not (error.sqlstate or "").startswith("54")
+
+
 def lock(connection: Connection, which: Lock) -> None:
     connection.execute("SELECT pg_advisory_xact_lock(hashtext('eidc'), %s)", [int(which)])
 

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from procrastinate import App, SyncPsycopgConnector
 from procrastinate.exceptions import AlreadyEnqueued
+from procrastinate.types import TimeDeltaParams
 
 from eidc.store.database import Connection, column, scalar
 
@@ -19,8 +20,9 @@ class Queue(StrEnum):
     BULLETINS = "bulletins"
 
 
-def defer(connection: Connection, task: str, queue: Queue, *, priority: int = 0, **arguments: int | str) -> None:
-    _APP.configure_task(task, queue=queue, priority=priority, connection=connection).defer(**arguments)
+def defer(connection: Connection, task: str, queue: Queue, *, after_seconds: int = 0, **arguments: int | str) -> None:
+    delay: TimeDeltaParams | None = {"seconds": after_seconds} if after_seconds else None
+    _APP.configure_task(task, queue=queue, schedule_in=delay, connection=connection).defer(**arguments)
 
 
 def defer_unless_pending(connection: Connection, task: str, queue: Queue) -> None:

@@ -105,7 +105,8 @@ def _show_real_event(centre: Centre, real: RealEvent) -> None:
         origin = match.second.origin
         _say(
             f"{iel.title}: the real Caucasus earthquake, from {origin.defining_stations} stations, "
-            f"at {origin.latitude:.2f} N {origin.longitude:.2f} E. That is {match.distance_km:.1f} km from the ISC's epicentre."
+            f"at {origin.latitude:.2f} N {origin.longitude:.2f} E. "
+            f"That is {match.distance_km:.1f} km from the ISC's epicentre."
         )
 
 
