@@ -32,7 +32,9 @@ def file_readings(connection: Connection, item: Item, reported: Sequence[Reading
     restated = restate(connection, item, _with_section_ids(connection, item, reported))
     held = {each.reading.id: each for each in _held_near(connection, item, restated.rest)}
     statements = items.by_ids(connection, {stored.confirmed_by for stored in held.values() if stored.confirmed_by})
-    earlier = same_onsets(restated.rest, [each.reading for each in held.values() if each.reading.id not in restated.ids])
+    earlier = same_onsets(
+        restated.rest, [each.reading for each in held.values() if each.reading.id not in restated.ids]
+    )
     filed = Filed(restated=restated.changed)
     for position, reading in enumerate(restated.rest):
         if position not in earlier:
@@ -69,7 +71,9 @@ def _with_section_ids(connection: Connection, item: Item, reported: Sequence[Rea
     numbered = [each for each in reported if each.section is not None]
     given = stated_readings.section_ids(connection, item.id, numbered) if numbered else {}
     # An item that is read again keeps the ids that it gave, each for one section.
-    kept = {given[onset]: (each.station, each.section) for each in numbered if (onset := (each.station, each.time)) in given}
+    kept = {
+        given[onset]: (each.station, each.section) for each in numbered if (onset := (each.station, each.time)) in given
+    }
     ids = {section: section_id for section_id, section in kept.items()}
     sections = sorted({(each.station, each.section) for each in numbered} - ids.keys())
     ids |= zip(sections, readings.new_section_ids(connection, len(sections)), strict=True)

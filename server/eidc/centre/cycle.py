@@ -32,7 +32,7 @@ def run_cycle(centre: Centre, is_stopping: Callable[[], bool] = lambda: False) -
             step = next((each for each in due_steps(centre, connection) if each.day not in failed), None)
             if step and not _take(centre, connection, step):
                 failed.add(step.day)
-            elif not step and not _refresh(centre, connection):
+            elif not step and not refresh(centre, connection):
                 if failed:
                     defer(connection, Task.RUN_CYCLE, Queue.BULLETINS, after_seconds=_RETRY_SECONDS)
                 return
@@ -53,7 +53,7 @@ def _take(centre: Centre, connection: Connection, step: Step) -> bool:
     return False
 
 
-def _refresh(centre: Centre, connection: Connection) -> bool:
+def refresh(centre: Centre, connection: Connection) -> bool:
     """The stale hours of the latest day that has any; False if none has."""
     lock(connection, Lock.ASSOCIATION)
     latest = days.latest_stale_hour(connection)

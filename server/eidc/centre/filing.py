@@ -83,7 +83,9 @@ def rebuild_inventory(centre: Centre, connection: Connection, in_turn: Iterable[
         days.mark_stations_stale(connection, changed, steps_in_cycle(centre.settings.deadlines))
 
 
-def _note_changes(connection: Connection, item: Item, contents: Contents, filed: Filed, has_new_statements: bool) -> None:
+def _note_changes(
+    connection: Connection, item: Item, contents: Contents, filed: Filed, has_new_statements: bool
+) -> None:
     times: list[datetime] = [reading.time for reading in (*filed.new, *filed.corrected, *filed.restated)]
     listened = [interval.start for interval in contents.intervals]
     days.open_days(connection, {moment.date() for moment in times + listened}, item.first_received_at)

@@ -72,6 +72,10 @@ def latest_stale_hour(connection: Connection) -> datetime | None:
     return hour
 
 
+def count_stale_days(connection: Connection) -> int:
+    return int(scalar(connection, "SELECT count(DISTINCT hour::date) FROM stale_hours"))
+
+
 def any_stale(connection: Connection, start: datetime, end: datetime) -> bool:
     return bool(scalar(connection, "SELECT true FROM stale_hours WHERE hour >= %s AND hour < %s LIMIT 1", [start, end]))
 

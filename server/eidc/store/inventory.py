@@ -1,7 +1,7 @@
 """Networks, and the epochs of stations, channels, responses and beams."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import TypeVar
 
 from eidc.model.beams import Beam
@@ -28,10 +28,26 @@ def add_epochs(connection: Connection, kind: type[E], new: Sequence[E]) -> set[s
         after[code_of(epoch)] = overlaid(after[code_of(epoch)], epoch)
 
     changed = {code for code in after if set(after[code]) != set(before[code])}
-    connection.execute("DELETE FROM epochs WHERE kind = %s AND code = ANY(%s)", [_KINDS[kind], list(changed)])
-    rows = ((_KINDS[kind], code, dump(epoch)) for code in sorted(changed) for epoch in after[code])
-    copy_rows(connection, "epochs", "kind code document", rows)
+    _rewrite(connection, kind, {code: after[code] for code in changed})
     return changed
+
+
+def replace_epochs(connection: Connection, kind: type[E], in_turn: Iterable[E]) -> set[str]:
+    """The same, as if there had been none before these. Rows that would come out as they are stay."""
+    after: dict[str, list[E]] = defaultdict(list)
+    for epoch in in_turn:
+        after[code_of(epoch)] = overlaid(after[code_of(epoch)], epoch)
+    query = "SELECT code, array_agg(document::text) FROM epochs WHERE kind = %s GROUP BY code"
+    before = dict(connection.execute(query, [_KINDS[kind]]).fetchall())
+    changed = {code for code in {*before, *after} if set(before.get(code, ())) != set(map(dump, after[code]))}
+    _rewrite(connection, kind, {code: after[code] for code in changed})
+    return changed
+
+
+def _rewrite(connection: Connection, kind: type[E], by_code: dict[str, list[E]]) -> None:
+    connection.execute("DELETE FROM epochs WHERE kind = %s AND code = ANY(%s)", [_KINDS[kind], list(by_code)])
+    rows = ((_KINDS[kind], code, dump(epoch)) for code in sorted(by_code) for epoch in by_code[code])
+    copy_rows(connection, "epochs", "kind code document", rows)
 
 
 def epochs(connection: Connection, kind: type[E], codes: Collection[str] | None = None) -> list[E]:
@@ -46,6 +62,10 @@ def epochs(connection: Connection, kind: type[E], codes: Collection[str] | None 
 
 def codes(connection: Connection, kind: type[Epoch]) -> list[str]:
     return column(connection, "SELECT DISTINCT code FROM epochs WHERE kind = %s ORDER BY code", [_KINDS[kind]])
+
+
+def known_stations(connection: Connection, among: Collection[str]) -> set[str]:
+    return set(column(connection, "SELECT code FROM epochs WHERE kind = 'station' AND code = ANY(%s)", [list(among)]))
 
 
 def add_networks(connection: Connection, new: Sequence[Network]) -> None:

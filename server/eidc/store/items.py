@@ -81,9 +81,9 @@ def by_ids(connection: Connection, ids: Collection[int]) -> dict[int, Item]:
 
 
 def of_message(connection: Connection, message_id: int) -> dict[int, Item]:
-    """By position, and without their headings."""
+    """By position, with only what cannot be read again from the message."""
     query = """
-        SELECT items.id, message_id, position, items.ndc, received_at
+        SELECT items.id, message_id, position, items.ndc, received_at, received_at AS first_received_at
         FROM items JOIN messages ON messages.id = message_id WHERE message_id = %s
         """
     return {row.position: Item(**row._asdict(), heading=None) for row in connection.execute(query, [message_id])}

@@ -1,6 +1,7 @@
 """Raw messages, exactly as they came."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -45,6 +46,8 @@ class RawMessage(Delivery):
     state: State
     released: bool
     remark: str
+    allowed_stations: Sequence[str] = ()
+    """The patterns that its centre was held to when it was filed."""
 
 
 def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
@@ -77,8 +80,8 @@ def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
 def fetch(connection: Connection, message_id: int, *, to_work_on: bool = False) -> RawMessage | None:
     """`to_work_on` locks it, so that of two processes that want it the second finds it done."""
     row = connection.execute(
-        "SELECT id, raw, route, received_at, sender, mailbox, ndc, state, released, remark FROM messages WHERE id = %s"
-        + (" FOR NO KEY UPDATE" if to_work_on else ""),
+        "SELECT id, raw, route, received_at, sender, mailbox, ndc, state, released, remark, allowed_stations"
+        " FROM messages WHERE id = %s" + (" FOR NO KEY UPDATE" if to_work_on else ""),
         [message_id],
         binary=True,
     ).fetchone()
@@ -97,6 +100,15 @@ def set_state(connection: Connection, message_id: int, state: State, remark: str
     connection.execute(query, [state.value, remark, message_id])
 
 
+def mark_filed(connection: Connection, raw: RawMessage, state: State, remark: str) -> None:
+    query = """
+        UPDATE messages SET state = %s, remark = %s, attempts = 0, allowed_stations = %s,
+            turn = nextval('message_turns')
+        WHERE id = %s
+        """
+    connection.execute(query, [state.value, remark, list(raw.allowed_stations), raw.id])
+
+
 def credit(connection: Connection, message_id: int, ndc: str | None, *, released: bool = False) -> None:
     query = "UPDATE messages SET ndc = %s, released = released OR %s WHERE id = %s"
     connection.execute(query, [ndc, released, message_id])
@@ -105,6 +117,11 @@ def credit(connection: Connection, message_id: int, ndc: str | None, *, released
 def ids_in_state(connection: Connection, *states: State) -> list[int]:
     query = "SELECT id FROM messages WHERE state = ANY(%s) ORDER BY id"
     return column(connection, query, [[state.value for state in states]])
+
+
+def ids_in_turn(connection: Connection) -> list[int]:
+    """All of them, with those that have not been filed last."""
+    return column(connection, "SELECT id FROM messages ORDER BY turn, id")
 
 
 def oldest_waiting(connection: Connection) -> datetime | None:

@@ -1,5 +1,6 @@
 """Brings a database up to this release: our numbered files, and those of the job queue."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import procrastinate
@@ -19,7 +20,7 @@ def migrate(connection: Connection) -> None:
         connection.execute("CREATE TABLE IF NOT EXISTS migrations (name text PRIMARY KEY)")
         applied = set(column(connection, "SELECT name FROM migrations"))
         of_queue = {_QUEUE_PREFIX + path.name: path for path in sorted(_QUEUE_SQL.glob("migrations/*.sql"))}
-        ours = {path.name: path for path in sorted(resource_folder("migrations").glob("*.sql"))}
+        ours = own_files()
         if unknown := applied - of_queue.keys() - ours.keys():
             raise InputError(f"this database comes from a later release (it has {min(unknown)}): upgrade eidc")
 
@@ -32,3 +33,23 @@ def migrate(connection: Connection) -> None:
             if applied or name in ours:
                 connection.execute(path.read_bytes())
             connection.execute("INSERT INTO migrations VALUES (%s)", [name])
+
+
+def own_files() -> dict[str, Path]:
+    return {path.name: path for path in sorted(resource_folder("migrations").glob("*.sql"))}
+
+
+def own_applied(connection: Connection) -> list[str]:
+    query = "SELECT name FROM migrations WHERE NOT starts_with(name, %s) ORDER BY name"
+    return column(connection, query, [_QUEUE_PREFIX])
+
+
+def apply_own(connection: Connection, names: Iterable[str]) -> None:
+    """Only these, which gives the schema of an earlier release."""
+    for name in names:
+        connection.execute(own_files()[name].read_bytes())
+        connection.execute("INSERT INTO migrations VALUES (%s)", [name])
+
+
+def forget_own(connection: Connection) -> None:
+    connection.execute("DELETE FROM migrations WHERE NOT starts_with(name, %s)", [_QUEUE_PREFIX])

@@ -1,6 +1,6 @@
 """Readings, with where each came from and the values that corrections replaced."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -39,8 +39,8 @@ def by_ids(connection: Connection, ids: Collection[int]) -> list[StoredReading]:
     return _select(connection, "id = ANY(%(ids)s)", {"ids": list(ids)})
 
 
-def of_item(connection: Connection, item_id: int) -> list[StoredReading]:
-    return _select(connection, "item_id = %(item)s", {"item": item_id})
+def of_item(connection: Connection, item_id: int, above_id: int = 0) -> list[StoredReading]:
+    return _select(connection, "item_id = %(item)s AND id > %(above)s", {"item": item_id, "above": above_id})
 
 
 def _select(connection: Connection, condition: str, parameters: Mapping[str, object]) -> list[StoredReading]:
@@ -69,16 +69,14 @@ def new_section_ids(connection: Connection, count: int) -> list[int]:
 
 
 def add(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
-    rows = (
-        (item.id, item.id, item.ndc, item.received_at, reading.station, reading.time, reading.section, _dump(reading))
-        for reading in readings
-    )
+    source = item.id, item.id, item.ndc, item.received_at
+    rows = ((*source, reading.station, reading.time, reading.section, document_of(reading)) for reading in readings)
     copy_rows(connection, "readings", "item_id confirmed_by ndc received_at station time section_id document", rows)
 
 
 def add_analysts(connection: Connection, reading: Reading, now: datetime) -> Reading:
     query = "INSERT INTO readings (ndc, station, time, received_at, document) VALUES ('', %s, %s, %s, %s) RETURNING id"
-    return replace(reading, id=scalar(connection, query, [reading.station, reading.time, now, _dump(reading)]))
+    return replace(reading, id=scalar(connection, query, [reading.station, reading.time, now, document_of(reading)]))
 
 
 def correct(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
@@ -86,17 +84,20 @@ def correct(connection: Connection, item: Item, readings: Sequence[Reading]) -> 
     connection.execute(
         """
         INSERT INTO superseded_readings (reading_id, item_id, received_at, document)
-        SELECT id, item_id, received_at, document FROM readings WHERE id = ANY(%s) AND item_id <> %s
+        SELECT id, item_id, received_at, document FROM readings WHERE id = ANY(%s)
         ON CONFLICT DO NOTHING
         """,
-        [[reading.id for reading in readings], item.id],
+        [[reading.id for reading in readings]],
     )
     connection.cursor().executemany(
         """
         UPDATE readings SET item_id = %s, confirmed_by = %s, received_at = %s, time = %s, section_id = %s, document = %s
         WHERE id = %s
         """,
-        [(item.id, item.id, item.received_at, each.time, each.section, _dump(each), each.id) for each in readings],
+        [
+            (item.id, item.id, item.received_at, each.time, each.section, document_of(each), each.id)
+            for each in readings
+        ],
     )
 
 
@@ -109,18 +110,17 @@ def confirm(connection: Connection, item: Item, readings: Sequence[Reading]) -> 
 
 
 def add_outdated(connection: Connection, item: Item, readings: Sequence[Reading]) -> None:
-    """Each came after its own correction, whose id it has."""
+    """Each came after its own correction, whose id it has. A value that is on record is not entered again."""
     connection.cursor().executemany(
         """
-        INSERT INTO superseded_readings (reading_id, item_id, received_at, document) VALUES (%s, %s, %s, %s)
+        INSERT INTO superseded_readings (reading_id, item_id, received_at, document)
+        SELECT * FROM (VALUES (%s::bigint, %s::bigint, %s::timestamptz, %s::json)) AS new (id, item, came, value)
+        WHERE NOT EXISTS (
+            SELECT FROM superseded_readings WHERE reading_id = id AND document::jsonb - 'line' = value::jsonb - 'line')
         ON CONFLICT DO NOTHING
         """,
-        [(reading.id, item.id, item.received_at, _dump(reading)) for reading in readings],
+        [(reading.id, item.id, item.received_at, document_of(reading)) for reading in readings],
     )
-
-
-def withdraw(connection: Connection, ids: Iterable[int | None]) -> None:
-    connection.execute("UPDATE readings SET withdrawn = true WHERE id = ANY(%s)", [list(ids)])
 
 
 def last_id(connection: Connection) -> int:
@@ -148,5 +148,5 @@ def next_time(connection: Connection, start: datetime) -> datetime | None:
     return moment
 
 
-def _dump(reading: Reading) -> str:
+def document_of(reading: Reading) -> str:
     return dump(replace(reading, id=None, section=None))

@@ -1,6 +1,8 @@
 """Waveform segments."""
 
 import hashlib
+from bisect import insort
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from datetime import datetime, timedelta
@@ -16,6 +18,24 @@ from eidc.store.packing import pack, sample_type, unpack
 
 _ROW_SECONDS = 3000
 _ROW_SAMPLES = 200_000
+_ADD_ROW = """
+    INSERT INTO segments (item_id, stream_id, starts_at, ends_at, sample_rate, sample_count, wrong_checksum,
+        received_at, digest, header, sample_type, packed_samples)
+    SELECT %(item)s, %(stream)s, %(start)s, %(end)s, %(rate)s, %(count)s, %(wrong)s,
+        %(received)s, %(digest)s, %(header)s, %(type)s, %(packed)b
+    WHERE %(digest)s IS DISTINCT FROM (
+        SELECT digest FROM segments WHERE stream_id = %(stream)s AND starts_at = %(start)s
+        AND (received_at, item_id) <= (%(received)s, %(item)s) ORDER BY received_at DESC, id DESC LIMIT 1)
+    """
+"""Not if the latest one with its start is the same."""
+_MEND_ROW = """
+    UPDATE segments
+    SET (ends_at, sample_rate, sample_count, wrong_checksum, digest, header, sample_type, packed_samples)
+        = (%(end)s, %(rate)s, %(count)s, %(wrong)s, %(digest)s, %(header)s::text::json, %(type)s, %(packed)b)
+    WHERE id = %(id)s
+        AND (ends_at, sample_rate, sample_count, wrong_checksum, digest, header::text, sample_type, packed_samples)
+        <> (%(end)s, %(rate)s, %(count)s, %(wrong)s, %(digest)s, %(header)s::text, %(type)s, %(packed)b)
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,13 +60,27 @@ class Extent:
     received_at: datetime
 
 
-def add(connection: Connection, item: Item, segments: Sequence[Segment]) -> int:
-    """How many were new. The caller holds the holdings lock."""
+def replace_those_of(connection: Connection, item: Item, segments: Sequence[Segment]) -> int:
+    """How many are the item's own, and were not held already. The caller holds the holdings lock.
+
+    A row that the item had before keeps its id, so that no subscription takes it for news.
+    """
     stream_ids = {stream: _stream_id(connection, stream) for stream in {segment.stream for segment in segments}}
-    return sum(
-        max((_add_row(connection, item, stream_ids[segment.stream], row) for row in _rows(segment)), default=False)
-        for segment in segments
-    )
+    before = defaultdict(list)
+    for old in connection.execute("SELECT id, stream_id, starts_at FROM segments WHERE item_id = %s", [item.id]):
+        insort(before[old.stream_id, old.starts_at], old.id)
+
+    def put(row: Segment) -> bool:
+        values = _values(item, stream_ids[row.stream], row)
+        if ids := before[stream_ids[row.stream], row.start]:
+            connection.execute(_MEND_ROW, values | {"id": ids.pop(0)})
+            return True
+        return connection.execute(_ADD_ROW, values).rowcount == 1
+
+    count = sum(max(map(put, _rows(segment)), default=False) for segment in segments)
+    if left := [row_id for ids in before.values() for row_id in ids]:
+        connection.execute("DELETE FROM segments WHERE id = ANY(%s)", [left])
+    return count
 
 
 def _rows(segment: Segment) -> Iterator[Segment]:
@@ -56,41 +90,24 @@ def _rows(segment: Segment) -> Iterator[Segment]:
         yield replace(segment, start=start, samples=segment.samples[first : first + step])
 
 
-def _add_row(connection: Connection, item: Item, stream_id: int, segment: Segment) -> bool:
-    """A segment is not stored again if the latest one with its start is the same."""
+def _values(item: Item, stream_id: int, segment: Segment) -> dict[str, object]:
     header = _Header(segment.nm_per_count, segment.calibration_period_s, segment.sensor)
     packed = pack(segment.samples)
     digest = hashlib.sha256(f"{dump(header)} {segment.sample_rate} {segment.wrong_checksum}".encode() + packed)
-    added = connection.execute(
-        """
-        INSERT INTO segments (item_id, stream_id, starts_at, ends_at, sample_rate, sample_count, wrong_checksum,
-            received_at, digest, header, sample_type, packed_samples)
-        SELECT %(item)s, %(stream)s, %(start)s, %(end)s, %(rate)s, %(count)s, %(wrong)s,
-            %(received)s, %(digest)s, %(header)s, %(type)s, %(packed)b
-        WHERE %(digest)s IS DISTINCT FROM (
-            SELECT digest FROM segments WHERE stream_id = %(stream)s AND starts_at = %(start)s
-            AND received_at <= %(received)s ORDER BY received_at DESC, id DESC LIMIT 1)
-        """,
-        {
-            "item": item.id,
-            "stream": stream_id,
-            "start": segment.start,
-            "end": segment.end,
-            "rate": segment.sample_rate,
-            "count": len(segment.samples),
-            "wrong": segment.wrong_checksum,
-            "received": item.received_at,
-            "digest": digest.digest(),
-            "header": dump(replace(header, line=segment.line)),
-            "type": sample_type(segment.samples),
-            "packed": packed,
-        },
-    )
-    return added.rowcount == 1
-
-
-def remove_those_of(connection: Connection, item: Item) -> None:
-    connection.execute("DELETE FROM segments WHERE item_id = %s", [item.id])
+    return {
+        "item": item.id,
+        "stream": stream_id,
+        "start": segment.start,
+        "end": segment.end,
+        "rate": float(segment.sample_rate),
+        "count": len(segment.samples),
+        "wrong": segment.wrong_checksum,
+        "received": item.received_at,
+        "digest": digest.digest(),
+        "header": dump(replace(header, line=segment.line)),
+        "type": sample_type(segment.samples),
+        "packed": packed,
+    }
 
 
 def _stream_id(connection: Connection, stream: StreamId) -> int:

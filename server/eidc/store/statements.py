@@ -28,7 +28,9 @@ def replace_those_of(connection: Connection, item: Item, contents: Contents) -> 
     return before != [row[-1] for row in rows]
 
 
-def _replace_rows(connection: Connection, item: Item, table: str, columns: str, rows: Sequence[Sequence[object]]) -> None:
+def _replace_rows(
+    connection: Connection, item: Item, table: str, columns: str, rows: Sequence[Sequence[object]]
+) -> None:
     """They take the ids of the old rows, so that no subscription takes them for news."""
     ids = sorted(column(connection, f"DELETE FROM {table} WHERE item_id = %s RETURNING id", [item.id]))
     if kept := [(row_id, item.id, *row) for row_id, row in zip(ids, rows, strict=False)]:
