@@ -147,7 +147,9 @@ def test_what_is_passed_over_draws_a_warning_at_the_caller(readings):
     with pytest.warns(UserWarning, match="picks") as caught:
         (event,) = eidc.associate(rows, SITES)
     assert is_right(event)
-    assert [str(each.message)[:22] for each in caught] == ['picks:13: time "noon" '[:22], "no coordinates for NEW"]
+    faulty_row, unknown_station = (str(each.message) for each in caught)
+    assert re.match(r"picks:13:.*noon", faulty_row)
+    assert unknown_station == "no coordinates for NEW; picks passed over: 1"
     assert {each.filename for each in caught} == {__file__}
 
 
@@ -168,6 +170,7 @@ def test_input_that_cannot_be_used(readings):
         eidc.associate([1], SITES)
 
 
+@pytest.mark.filterwarnings("ignore:.*not a valid QuakeML URI")
 def test_obspys_examples_come_back_as_they_were():
     stream = obspy.read()
     for ours, theirs in zip(eidc.to_stream(eidc.from_stream(stream)), stream, strict=True):

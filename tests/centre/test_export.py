@@ -83,7 +83,7 @@ def test_a_station_that_moved_is_located_where_it_stood(source):
 def test_a_day_in_css_keeps_its_events_readings_and_samples(source, centre, tmp_path):
     folder, url = tmp_path / "day", source.database.url
     result = eidc("export", "--day", DAY, "--format", "CSS3.0", "--output", folder, EIDC_DATABASE_URL=url)
-    assert result.stdout == f"{folder}: events 2, readings 37, stations 12, channels 1, segments 2\n"
+    assert result.stdout == f"{folder}: events 2, stations 12, channels 1, readings 37, segments 2\n"
     result = eidc("ingest", folder, EIDC_DATABASE_URL=centre.database.url)
     assert (result.returncode, result.stderr) == (0, "")
 

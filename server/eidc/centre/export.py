@@ -9,9 +9,8 @@ from typing import NamedTuple, TypeVar
 
 from eidc.centre.context import Centre
 from eidc.centre.queries.events import catalogue_named, find_editions, find_events, load_events
-from eidc.centre.queries.inventory import find_networks
 from eidc.centre.queries.readings import find_readings
-from eidc.centre.queries.sites import find_sites, flattened, with_networks
+from eidc.centre.queries.sites import find_sites, flattened, networks_of, with_networks
 from eidc.centre.queries.waveforms import find_segments
 from eidc.formats import css, event_csv, geojson, miniseed, quakeml, stationxml
 from eidc.formats.event_labels import title_of
@@ -91,8 +90,7 @@ def _stationxml(extract: Extract) -> Iterator[bytes]:
     held = extract.inventory()
     if not held.stations:
         raise InputError("no such station stood in that span, and StationXML cannot be empty")
-    codes = {station.network for station in held.stations}
-    networks = [network for network in find_networks(extract.centre, Constraints()) if network.code in codes]
+    networks = networks_of(extract.centre, held.stations)
     yield stationxml.write(networks, held.stations, held.channels, held.responses, source=extract.centre.settings.code)
 
 

@@ -9,6 +9,7 @@ from obspy import UTCDateTime
 from obspy.clients.fdsn.header import FDSNNoDataException
 from obspy.io.stationxml.core import validate_stationxml
 
+from eidc.centre.queries.sites import find_sites
 from eidc.formats import miniseed
 from eidc.formats.gse.inventory import write_channels, write_stations
 from eidc.formats.gse.responses import write_responses
@@ -123,6 +124,15 @@ def test_a_station_that_moved_is_where_it_stood(client, year, latitude):
 def test_waveforms_alone_make_a_channel(client, format):
     ((station,),) = client.get_stations(station="MOVED", channel="SH?", level="channel", format=format)
     assert [(each.code, each.latitude, each.sample_rate) for each in station] == [("SHZ", 11, 40)]
+
+
+def test_waveforms_under_another_network_are_placed_by_their_stations_code(centre):
+    deliver(centre, STATIONS)
+    deliver(centre, b"".join(miniseed.write([segment(range(40), stream=StreamId("FJ", "EAST", "", "BHZ"))])))
+    found = [
+        (str(channel.stream), channel.longitude) for site in find_sites(centre, ()) for channel, _ in site.channels
+    ]
+    assert found == [("FJ.EAST..BHZ", 179.5)]
 
 
 def test_a_trace_with_a_cut_code_finds_its_channel(client):

@@ -1,19 +1,19 @@
 """Stations with all that belongs to them, for formats that nest the one in the other."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from eidc.centre.context import Centre
-from eidc.centre.queries.inventory import find_channels, find_responses, find_stations, network_at
+from eidc.centre.queries.inventory import find_channels, find_responses, find_stations, latest_stations, network_at
 from eidc.centre.queries.waveforms import find_streams
 from eidc.formats.station_tree import StationBranch, by_network
 from eidc.model.events import Arrival, Event
 from eidc.model.messages import Contents
 from eidc.model.requests import Constraints
-from eidc.model.stations import Channel, StreamId
+from eidc.model.stations import Channel, Network, Station, StreamId
 from eidc.model.times import midnight
-from eidc.store import epoch_changes, segments
+from eidc.store import epoch_changes, inventory, segments
 
 
 def find_sites(centre: Centre, patterns: tuple[str, ...]) -> list[StationBranch]:
@@ -28,14 +28,22 @@ def find_sites(centre: Centre, patterns: tuple[str, ...]) -> list[StationBranch]
             # One header's place would not follow a station that moves.
             follows = (stream.network, stream.station) in placed
             channels.append(replace(channel, latitude=None, longitude=None, elevation_m=None) if follows else channel)
-    # Waveforms often come under a network that the station list does not know the station by.
     unplaced = {(each.stream.network, each.stream.station) for each in channels if each.latitude is None} - placed
-    latest = {station.code: station.network for station in stations}
-    for network, code in unplaced:
-        stations += [
-            replace(each, network=network) for each in stations if (each.code, each.network) == (code, latest.get(code))
-        ]
+    stations += _in_further_networks(stations, unplaced)
     return [branch for branches in by_network(stations, channels, responses).values() for branch in branches]
+
+
+def _in_further_networks(stations: Sequence[Station], names: Collection[tuple[str, str]]) -> list[Station]:
+    """Waveforms often come under a network that the station list does not know their station by."""
+    codes = {code for _, code in names}
+    namesakes = [station for station in stations if station.code in codes]
+    listed_in = {station.code: station.network for station in namesakes}
+    return [
+        replace(station, network=network)
+        for network, code in sorted(names)
+        for station in namesakes
+        if (station.network, station.code) == (listed_in.get(code), code)
+    ]
 
 
 def _as_recorded(centre: Centre, stream: StreamId, keys: Sequence[int]) -> Channel | None:
@@ -58,6 +66,12 @@ def flattened(sites: Sequence[StationBranch]) -> Contents:
     )
 
 
+def networks_of(centre: Centre, stations: Iterable[Station]) -> list[Network]:
+    with centre.transaction() as connection:
+        described = {network.code: network for network in inventory.networks(connection)}
+    return [described.get(code, Network(code)) for code in sorted({station.network for station in stations})]
+
+
 def stations_changed_after(centre: Centre, moment: datetime) -> set[str]:
     with centre.transaction() as connection:
         return epoch_changes.stations_changed_after(connection, moment)
@@ -65,12 +79,19 @@ def stations_changed_after(centre: Centre, moment: datetime) -> set[str]:
 
 def with_networks(centre: Centre, events: Iterable[Event]) -> Iterator[Event]:
     """A reading without a network code is given its station's, so that it leads to that station's waveforms."""
-    stations = {station.code: station for station in find_stations(centre, Constraints())}
+    networks: dict[str, str] = {}
 
     def completed(arrival: Arrival) -> Arrival:
         reading = arrival.reading
-        if reading.network or reading.station not in stations:
-            return arrival
-        return replace(arrival, reading=replace(reading, network=network_at(reading.station, stations)))
+        return (
+            arrival
+            if reading.network
+            else replace(arrival, reading=replace(reading, network=networks[reading.station]))
+        )
 
-    return (replace(event, arrivals=tuple(map(completed, event.arrivals))) for event in events)
+    for event in events:
+        if new := {arrival.reading.station for arrival in event.arrivals} - networks.keys():
+            with centre.transaction() as connection:
+                stations = latest_stations(connection, new)
+            networks.update((code, network_at(code, stations)) for code in new)
+        yield replace(event, arrivals=tuple(map(completed, event.arrivals)))

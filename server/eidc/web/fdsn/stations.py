@@ -8,8 +8,7 @@ from datetime import UTC, datetime
 from obspy.geodetics import locations2degrees
 
 from eidc.centre.context import Centre
-from eidc.centre.queries.inventory import find_networks
-from eidc.centre.queries.sites import find_sites, stations_changed_after
+from eidc.centre.queries.sites import find_sites, networks_of, stations_changed_after
 from eidc.centre.queries.waveforms import find_streams
 from eidc.formats.miniseed import seed_codes
 from eidc.formats.station_tree import StationBranch
@@ -56,7 +55,7 @@ def _answer(centre: Centre, query: Query) -> Answer:
     chosen = _Chooser(centre, values, recorded).chosen(sites, query.selections)
     if not chosen or (as_text and level == "channel" and not any(site.channels for site in chosen)):
         return NOTHING
-    networks = find_networks(centre, Constraints())
+    networks = networks_of(centre, (site.station for site in chosen))
     if as_text:
         return Answer(PLAIN, station_documents.text(networks, chosen, level))
     return Answer(XML, station_documents.xml(networks, chosen, level, centre.settings.code, centre.now()))
