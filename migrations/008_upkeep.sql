@@ -1,4 +1,4 @@
--- What it takes to read messages again as they were first read, to watch a centre, and to run the detector.
+-- What it takes to read messages again as they were first read, and to run the detector.
 
 CREATE SEQUENCE message_turns;
 ALTER TABLE messages
@@ -8,13 +8,15 @@ ALTER TABLE messages
     ADD allowed_stations text[] NOT NULL DEFAULT '{}';
 
 CREATE INDEX ON superseded_readings (item_id);
-CREATE INDEX latest_from_centre ON messages (ndc, received_at) WHERE ndc IS NOT NULL;
 
--- Stretches of the stored waveforms that the detector has searched.
-CREATE TABLE detector_runs (
-    -- Also the serial number of its report, as far as that fits.
-    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    starts_at timestamptz NOT NULL UNIQUE,
-    ends_at timestamptz NOT NULL CHECK (ends_at > starts_at),
-    detections integer NOT NULL
+-- Each hour in which the detector's stations have waveforms.
+CREATE TABLE detector_hours (
+    hour timestamptz PRIMARY KEY,
+    -- The highest of these is how far the stored segments have been looked through.
+    last_segment_id bigint NOT NULL,
+    -- When to stop waiting for late channels. Null once it is searched, or while too few stations have data.
+    due_at timestamptz,
+    searched boolean NOT NULL DEFAULT false
 );
+CREATE INDEX ON detector_hours (last_segment_id);
+CREATE INDEX ON detector_hours (due_at) WHERE due_at IS NOT NULL;

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from platformdirs import user_data_path
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, StringConstraints, ValidationError, model_validator
 from pydantic_settings import BaseSettings, InitSettingsSource, PydanticBaseSettingsSource, SettingsError
 
 from eidc.model.problems import InputError
@@ -57,12 +57,30 @@ class Peer(BaseModel):
     tls: bool = False
 
 
+class Detector(BaseModel):
+    """The network detector as a job on stored waveforms. It is off until stations are named."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    stations: tuple[Annotated[str, StringConstraints(to_upper=True, pattern=r"^[\w-]+$")], ...] = ()
+    sender: str = Field(default="SNAC", pattern=r"^[A-Z]{2,5}$")
+    """Its reports count as those of a national centre with this code."""
+    wait_minutes: float = Field(default=60, ge=10, le=366 * 1440)
+
+    @model_validator(mode="after")
+    def _enough_stations(self) -> Self:
+        if 0 < len(set(self.stations)) < 3:
+            raise ValueError("the detector needs at least three stations")
+        return self
+
+
 class Settings(BaseSettings, env_prefix="EIDC_", env_nested_delimiter="__", env_ignore_empty=True):
     code: Code = "EIDC"
     database_url: SecretStr | None = None
     profile: Literal["modern", "gsett2"] = "modern"
     deadlines: Deadlines = Deadlines()
     peers: dict[str, Peer] = {}
+    detector: Detector = Detector()
 
     domain: str = Field(default="localhost", pattern=r"^[A-Za-z0-9.-]+$")
     public_url: str | None = Field(default=None, pattern=r"^https?://\S+$")

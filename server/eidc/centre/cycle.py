@@ -41,8 +41,13 @@ def run_cycle(centre: Centre, is_stopping: Callable[[], bool] = lambda: False) -
 def due_steps(centre: Centre, connection: Connection) -> list[Step]:
     """The next step of each day that has one due. It waits for the messages that came before its deadline."""
     horizon = min(centre.now(), messages.oldest_waiting(connection) or centre.now())
+    return [step for step in overdue_steps(centre, connection) if step.due <= horizon]
+
+
+def overdue_steps(centre: Centre, connection: Connection) -> list[Step]:
+    """The longest overdue first."""
     steps = (next_step(data_day, centre.settings.deadlines) for data_day in days.every(connection))
-    return sorted((step for step in steps if step and step.due <= horizon), key=lambda step: (step.due, step.day))
+    return sorted((step for step in steps if step and step.due <= centre.now()), key=lambda step: (step.due, step.day))
 
 
 def _take(centre: Centre, connection: Connection, step: Step) -> bool:

@@ -55,7 +55,7 @@ def _spool_file(path: Path, spool: Spool, listed: Contents, warn: Warn) -> set[s
         problems += part.problems
         for segment in part.segments:
             codes.add(segment.stream.station)
-            if is_usable(segment := _described(segment, listed)):
+            if is_usable(segment := described(segment, listed)):
                 spool.add(segment)
     if not codes:
         raise InputError(*problems, f"{path}: no waveforms were found")
@@ -64,7 +64,7 @@ def _spool_file(path: Path, spool: Spool, listed: Contents, warn: Warn) -> set[s
     return codes
 
 
-def _described(segment: Segment, listed: Contents) -> Segment:
+def described(segment: Segment, listed: Contents) -> Segment:
     """miniSEED has no calibration and no orientation, but the station file may."""
     response = _epoch_of(segment, listed.responses)
     if response and not segment.nm_per_count and not response.other_units:

@@ -5,16 +5,18 @@ Whether a message is believed was settled when it came, and it has had its answe
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from eidc.centre import trust
 from eidc.centre.context import Centre
 from eidc.centre.corrections import same_onsets
 from eidc.centre.cycle import refresh
+from eidc.centre.exchange.receiving import is_exchange
 from eidc.centre.filing import file_data, rebuild_inventory
 from eidc.centre.intake import requeue
 from eidc.centre.processing import ASKING, allowed_part, credited, digest_of, messages_in, process
 from eidc.centre.receipts import receipt_for
+from eidc.centre.summary_switch import SWITCH
 from eidc.centre.timetable import steps_in_cycle
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import InputError
@@ -95,7 +97,7 @@ def _redo(centre: Centre, message_id: int) -> str | None:
 def _read_again(centre: Centre, connection: Connection, raw: RawMessage) -> None:
     found = messages_in(raw)
     lock(connection, Lock.HOLDINGS)
-    before = items.of_message(connection, raw.id)
+    before, were_stored = items.of_message(connection, raw.id), items.stored_positions(connection, raw.id)
     if len(before) != len(found):
         # Its parts may have moved to other positions.
         for item in before.values():
@@ -106,13 +108,22 @@ def _read_again(centre: Centre, connection: Connection, raw: RawMessage) -> None
         item = items.add(connection, raw.id, position, message, ndc, digest_of(raw, position, message))
         if position not in before:
             items.claim_answer(connection, raw.id, position)
-        _file_again(centre, connection, raw, item, message)
+        if position in were_stored or not _is_passing(centre, item, message):
+            _file_again(centre, connection, raw, item, message)
+
+
+def _is_passing(centre: Centre, item: Item, message: Message) -> bool:
+    """A switch that was thrown, or a peer's message that did not count: neither left anything to derive."""
+    is_switch = not message.contents.readings and SWITCH.search(message.text.encode())
+    return bool(is_switch) or is_exchange(centre, item, message)
 
 
 def _file_again(centre: Centre, connection: Connection, raw: RawMessage, item: Item, message: Message) -> None:
     first = items.first_brought_by(connection, item.ndc, digest_of(raw, item.position, message))
     stored = not first and message.kind not in _WITHOUT_DATA
     contents, why_held = allowed_part(raw, message) if stored else (Contents(), None)
+    if is_exchange(centre, item, message):
+        contents = replace(contents, notes=())
     last_id = readings.last_id(connection)
     filed = file_data(centre, connection, item, contents, by_operator=raw.route is Route.FILE)
     _regain_ids(connection, item, last_id)

@@ -12,3 +12,4 @@ class Task(StrEnum):
     HEED_PEER = "heed_peer"
     SEND_SUMMARIES = "send_summaries"
     DELIVER = "deliver"
+    DETECT = "detect"

@@ -13,6 +13,7 @@ from procrastinate.exceptions import ConnectorException
 from eidc.centre.autodrm import answer_mail
 from eidc.centre.context import Centre
 from eidc.centre.cycle import has_work, run_cycle
+from eidc.centre.detection_job import detection_is_due, search_due_hours
 from eidc.centre.exchange.answering import heed_peer
 from eidc.centre.exchange.logs import log_is_due, send_log
 from eidc.centre.health.summaries import days_to_summarise, send_summaries
@@ -25,7 +26,7 @@ from eidc.store.database import DatabaseTrouble
 from eidc.store.queue import Queue
 
 _HEARTBEAT_SECONDS = 3
-_DEAD_AFTER_SECONDS = 20
+DEAD_AFTER_SECONDS = 20
 _PULSE_SECONDS = 2
 _THREADS = {Queue.INTAKE: 2, Queue.REQUESTS: 3, Queue.BULLETINS: 2}
 
@@ -57,6 +58,7 @@ def job_app(centre: Centre, connector: PsycopgConnector, stopping: threading.Eve
         Task.SEND_LOG: lambda: send_log(centre),
         Task.HEED_PEER: lambda item_id: heed_peer(centre, item_id),
         Task.SEND_SUMMARIES: lambda: send_summaries(centre),
+        Task.DETECT: lambda: search_due_hours(centre, stopping.is_set),
         Task.DELIVER: lambda: deliver_due(centre),
     }
     for task, function in work.items():
@@ -76,7 +78,7 @@ async def work(centre: Centre, name: Queue) -> None:
                 delete_jobs="successful",
                 fetch_job_polling_interval=1,
                 update_heartbeat_interval=_HEARTBEAT_SECONDS,
-                stalled_worker_timeout=_DEAD_AFTER_SECONDS,
+                stalled_worker_timeout=DEAD_AFTER_SECONDS,
             )
         )
         failed = asyncio.Event()
@@ -101,7 +103,7 @@ async def keep_time(centre: Centre) -> None:
 def pulse(centre: Centre) -> None:
     """Queue what the centre's clock makes due, and the jobs that dead workers left."""
     with centre.transaction() as connection:
-        if revived := queue.revive_stalled(connection, _DEAD_AFTER_SECONDS):
+        if revived := queue.revive_stalled(connection, DEAD_AFTER_SECONDS):
             log.warning("jobs %s were left unfinished, and are queued again", revived)
         if has_work(centre, connection):
             queue.defer_unless_pending(connection, Task.RUN_CYCLE, Queue.BULLETINS)
@@ -109,6 +111,8 @@ def pulse(centre: Centre) -> None:
             queue.defer_unless_pending(connection, Task.SEND_LOG, Queue.REQUESTS)
         if days_to_summarise(centre, connection):
             queue.defer_unless_pending(connection, Task.SEND_SUMMARIES, Queue.BULLETINS)
+        if detection_is_due(centre, connection):
+            queue.defer_unless_pending(connection, Task.DETECT, Queue.BULLETINS)
         if any_due(centre, connection):
             queue.defer_unless_pending(connection, Task.DELIVER, Queue.REQUESTS)
 

@@ -1,9 +1,11 @@
 """For load balancers and monitors."""
 
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
+from eidc.centre.metrics import Metrics
 from eidc.store.database import DatabaseTrouble
 
 
@@ -15,4 +17,8 @@ def health(request: Request) -> Response:
         return PlainTextResponse("the database does not answer\n", 503)
 
 
-routes = [Route("/healthz", health)]
+def metrics(request: Request) -> Response:
+    return Response(generate_latest(Metrics(request.app.state.centre)), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+routes = [Route("/healthz", health), Route("/metrics", metrics)]
