@@ -165,3 +165,12 @@ def test_a_message_whose_workers_keep_dying_is_set_aside(centre):
         messages.count_attempt(connection, message_id, 5)
     processing.process(centre, message_id)
     assert state_of(centre, message_id) == ("failed", "RuntimeError('its worker died 5 times')")
+
+
+def test_a_centres_report_goes_before_the_strangers_mail_that_waits(centre):
+    for number, sender in enumerate(["a@else.example", "b@else.example", "ops@ndc.example"]):
+        raw = mail(report("ALFA EP010203.4", serial=number + 1), sender)
+        accept(centre, Delivery(raw=raw, route=Route.MAIL, received_at=centre.now(), sender=sender))
+    work_off(centre)
+    query = "SELECT sender FROM items JOIN messages ON messages.id = message_id WHERE route = 'mail' ORDER BY items.id"
+    assert [row.sender for row in rows(centre, query)] == ["ops@ndc.example", "a@else.example", "b@else.example"]

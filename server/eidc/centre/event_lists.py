@@ -13,6 +13,9 @@ from eidc.seismology.association import associate
 from eidc.seismology.magnitudes import with_magnitudes, with_surface_waves
 from eidc.seismology.profiles import MODERN, Profile
 
+_UNKNOWN_CAUSE = "uk"
+"""The centre locates events, and leaves it to others to say what they were."""
+
 
 def form_events(
     observations: Observations,
@@ -22,7 +25,7 @@ def form_events(
     author: str = "EIDC",
     progress: Progress = no_progress,
 ) -> list[Event]:
-    events = [_labelled(event, author) for event in associate(observations, profile=profile, progress=progress)]
+    events = [labelled(event, author) for event in associate(observations, profile=profile, progress=progress)]
     progress("Measuring magnitudes", 0, 1)
     events = with_surface_waves(with_magnitudes(events, observations, attenuation=attenuation), observations)
     progress("Measuring magnitudes", 1, 1)
@@ -36,9 +39,9 @@ def unassociated(readings: Iterable[Reading], events: Iterable[Event]) -> tuple[
     return tuple(sorted(left, key=lambda reading: (reading.time, reading.station, repr(reading))))
 
 
-def _labelled(event: Event, author: str) -> Event:
+def labelled(event: Event, author: str) -> Event:
     origin = event.origin
     region = (
         "" if origin.latitude is None or origin.longitude is None else region_name(origin.latitude, origin.longitude)
     )
-    return replace(event, origin=replace(origin, author=author), region=region)
+    return replace(event, origin=replace(origin, author=author, event_type=_UNKNOWN_CAUSE), region=region)

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 
 from eidc.centre.context import Centre
+from eidc.centre.event_lists import labelled
 from eidc.formats.attenuation import read_attenuation
 from eidc.formats.curves import read_curves
-from eidc.formats.regions import region_name
 from eidc.model.attenuation import AttenuationTable
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.observations import Observations
@@ -37,6 +37,7 @@ class Evidence:
     observations: Observations
     profile: Profile
     attenuation: AttenuationTable | None
+    author: str
 
     @cached_property
     def reported(self) -> dict[int | None, Reading]:
@@ -76,13 +77,13 @@ class Evidence:
         """From its arrivals as they stand. InputError says why it cannot be done."""
         depth_km = event.origin.depth_km if DEPTH_HELD in event.origin.comments else None
         located = locate(event.arrivals, self.observations, start=event.origin, depth_km=depth_km, profile=self.profile)
-        origin = replace(located.origin, author=event.origin.author, comments=event.origin.comments)
+        origin = replace(located.origin, comments=event.origin.comments)
         return self.completed(replace(event, origin=origin, arrivals=located.arrivals))
 
     def completed(self, event: Event) -> Event:
-        """With the magnitudes and the region that follow from its origin and arrivals."""
+        """With the magnitudes and the labels that follow from its origin and arrivals."""
         event = with_sizes(event, self.observations, attenuation=self.attenuation)
-        return replace(event, region=region_name(event.origin.latitude or 0, event.origin.longitude or 0))
+        return labelled(event, self.author)
 
     @cached_property
     def _sections(self) -> dict[int | None, list[Reading]]:
@@ -115,4 +116,6 @@ def gather(centre: Centre, connection: Connection, start: datetime, end: datetim
         curves=_read_curves(curves) if curves else (),
     )
     profile = profile_named(centre.settings.profile)
-    return Evidence(observations, profile, _read_attenuation(attenuation) if attenuation else None)
+    return Evidence(
+        observations, profile, _read_attenuation(attenuation) if attenuation else None, centre.settings.code
+    )

@@ -7,7 +7,7 @@ from eidc.centre.context import Centre
 from eidc.centre.summary_switch import SWITCH
 from eidc.centre.tasks import Task
 from eidc.formats.mail import read_headers
-from eidc.store import items, messages
+from eidc.store import items, messages, ndcs
 from eidc.store.database import Connection
 from eidc.store.messages import Delivery, Route, State
 from eidc.store.queue import Queue, defer
@@ -29,7 +29,9 @@ def accept_all(centre: Centre, deliveries: Iterable[Delivery]) -> list[tuple[int
 def record(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
     message_id, is_new = messages.add(connection, delivery)
     if is_new:
-        defer(connection, Task.PROCESS_MESSAGE, Queue.INTAKE, message_id=message_id)
+        # What looks like a centre's goes first, so that a flood of strangers' mail delays no report.
+        urgent = bool(delivery.ndc or ndcs.by_address(connection, delivery.sender))
+        defer(connection, Task.PROCESS_MESSAGE, Queue.INTAKE, urgent=urgent, message_id=message_id)
     else:
         _take_up_again(connection, message_id)
     event = "accepted" if is_new else "repeated"

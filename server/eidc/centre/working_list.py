@@ -82,7 +82,7 @@ def _rework(centre: Centre, connection: Connection, start: datetime, end: dateti
         evidence.observations,
         profile=evidence.profile,
         attenuation=evidence.attenuation,
-        author=centre.settings.code,
+        author=evidence.author,
         progress=progress,
     )
     # Only now, so that analysts wait for the bookkeeping and not for the search.

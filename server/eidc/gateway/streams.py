@@ -4,6 +4,7 @@ import asyncio
 import logging
 import socket
 from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from eidc import limits
@@ -11,6 +12,8 @@ from eidc import limits
 Handler = Callable[[socket.socket], Awaitable[None]]
 
 _CHUNK_CHARACTERS = 256_000
+_STRANGERS_THREADS = ThreadPoolExecutor(4)
+"""However much they ask for, threads and database connections are left for the centres' reports."""
 
 log = logging.getLogger(__name__)
 
@@ -53,9 +56,10 @@ async def open_streams(client: socket.socket, **tls: object) -> tuple[asyncio.St
     return reader, asyncio.StreamWriter(transport, protocol, reader, loop)
 
 
-async def send(writer: asyncio.StreamWriter, text: Iterator[str]) -> None:
+async def send(writer: asyncio.StreamWriter, text: Iterator[str], *, to_centre: bool = False) -> None:
     """The text is made in a thread, no faster than the client takes it."""
-    while chunk := await asyncio.to_thread(_next_chunk, text):
+    loop, threads = asyncio.get_running_loop(), None if to_centre else _STRANGERS_THREADS
+    while chunk := await loop.run_in_executor(threads, _next_chunk, text):
         writer.write(chunk)
         await asyncio.wait_for(writer.drain(), limits.IDLE_SECONDS)
 

@@ -49,7 +49,7 @@ async def _talk(centre: Centre, host: str, reader: asyncio.StreamReader, writer:
             ndc, opening = await _log_in(centre, auth[1].decode("latin-1").split()), opening[auth.end() :]
         async for message in _messages(opening, reader):
             delivery = Delivery(raw=message, route=Route.TCP, received_at=centre.now(), sender=host, ndc=ndc)
-            await send(writer, converse(centre, delivery))
+            await send(writer, converse(centre, delivery), to_centre=ndc is not None)
     except InputError as error:
         return str(error)
     except DatabaseTrouble:

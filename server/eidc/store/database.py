@@ -14,7 +14,7 @@ Connection = psycopg.Connection[Any]
 DatabaseTrouble = psycopg.OperationalError
 """Down, restarting, full or deadlocked: trying again later can succeed."""
 
-_CONNECTIONS = 24
+_CONNECTIONS = 32
 _WAIT_SECONDS = 5
 
 

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import uvicorn
+from anyio.to_thread import current_default_thread_limiter
 
 from eidc.centre.context import Centre
 from eidc.web.app import build_app
 
 _GRACE_SECONDS = 3
+_THREADS = 10
 
 
 class _Server(uvicorn.Server):
@@ -23,6 +25,8 @@ class _Server(uvicorn.Server):
 
 async def serve_http(centre: Centre, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
     """Until cancelled."""
+    # Fewer than the database has connections, so that a rush of requests turns no mail away.
+    current_default_thread_limiter().total_tokens = _THREADS
     config = uvicorn.Config(
         build_app(centre),
         log_config=None,

@@ -128,6 +128,6 @@ def _formed(desk: Desk, chosen: Sequence[Reading]) -> Entry:
     require_sound(event, evidence)
     taken = {reading_id for other in desk.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
     event = with_section_mates(event, chosen, taken, evidence)
-    event = evidence.completed(replace(event, origin=replace(event.origin, author=desk.centre.settings.code)))
+    event = evidence.completed(event)
     # It starts outside the list, so that undo has a state to go back to.
     return desk.keep(events.create(desk.connection, event, EventState.WITHDRAWN, desk.centre.now()), event, evidence)

@@ -1,0 +1,102 @@
+"""A simulated GSETT-2 from mail to final bulletins, through one `eidc serve` on its embedded database.
+
+python -m benchmarks.gsett2 [--days 42] [--scale 1] [--no-waveforms]
+
+Every report gets its receipt, and every day its IEL, four CELs and FEB, on deadlines that are seconds apart.
+"""
+
+import argparse
+import json
+import os
+import smtplib
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import Path
+
+import psutil
+
+from eidc.centre import ndcs
+from eidc.centre.context import open_centre
+from eidc.centre.simulated_reports import SENDER, reports, waveform_messages
+from eidc.formats.station_lists import write_csv
+from eidc.seismology.simulation import global_network, simulate_day
+from eidc.settings import cache_folder
+from tests.support.centres import deliver, rows
+from tests.support.servers import LOOPBACK, Relay, serving, wait_for
+
+FIRST_DAY = date(1991, 4, 22)
+GSETT2_RATE = 1.15
+"""Of the simulator's default. It takes this to reach GSETT-2's 85,000 segments, with more than its 66,000 readings."""
+DEADLINES_S = {"reports": 10, "iel": 20, "cel": [22, 24, 26, 28], "feb": 30}
+HEADERS = "From: ops@ndc.example\nTo: data@localhost\n\n"
+
+
+def write_mails(folder, days, stations, scale, with_waveforms):
+    for number, day in enumerate(days):
+        simulated = simulate_day(day, stations, seed=number, rate=GSETT2_RATE * scale)
+        texts = [*reports(simulated), *(waveform_messages(simulated, stations) if with_waveforms else ())]
+        for position, (_, text) in enumerate(texts):
+            (folder / f"{day}-{position:04}.eml").write_text(HEADERS + text, newline="\r\n")
+    return sorted(folder.glob("*.eml"))
+
+
+class PeakMemory(threading.Thread):
+    """Of these processes and their children, with shared pages counted once."""
+
+    def __init__(self, *pids):
+        super().__init__(daemon=True)
+        self.parents, self.megabytes = [psutil.Process(pid) for pid in pids], 0
+
+    def run(self):
+        while True:
+            with suppress(psutil.Error):
+                processes = [each for parent in self.parents for each in (parent, *parent.children(recursive=True))]
+                self.megabytes = max(self.megabytes, sum(each.memory_full_info().pss for each in processes) / 1e6)
+            time.sleep(3)
+
+
+def run(folder, mails, days, stations):
+    hours = {name: [each / 3600 for each in s] if name == "cel" else s / 3600 for name, s in DEADLINES_S.items()}
+    os.environ.update(EIDC_CACHE_DIR=str(cache_folder()), EIDC_DATA_DIR=str(folder), EIDC_DEADLINES=json.dumps(hours))
+    with (
+        open_centre() as centre,
+        Relay().running() as relay,
+        serving(folder / "log", "--relay", relay.address) as server,
+    ):
+        ndcs.register(centre, SENDER, "ops@ndc.example", allow_unsigned=True)
+        deliver(centre, "".join(write_csv(stations)))
+        memory = PeakMemory(server.process.pid, int((folder / "postgres/postmaster.pid").read_text().split()[0]))
+        memory.start()
+        started = time.perf_counter()
+        with smtplib.SMTP(LOOPBACK, server.smtp_port, "localhost") as client:
+            for path in mails:
+                client.sendmail("ops@ndc.example", ["data@localhost"], path.read_bytes())
+        print(f"accepted after {time.perf_counter() - started:.0f} s", flush=True)
+        wait_for(lambda: time.sleep(1) or len(relay.mails) >= len(mails), 7200)
+        print(f"answered after {time.perf_counter() - started:.0f} s", flush=True)
+        febs = "SELECT (SELECT count(*) FROM edition_events WHERE edition_id = id) FROM editions WHERE kind = 'FEB' AND day = ANY(%s)"
+        wait_for(lambda: time.sleep(1) or len(rows(centre, febs, days)) == len(days), 7200)
+        seconds = time.perf_counter() - started
+        (held,) = rows(centre, "SELECT (SELECT count(*) FROM readings), (SELECT count(*) FROM segments) AS segments")
+        events = sum(row[0] for row in rows(centre, febs, days))
+        print(f"{len(mails)} mails, {held[0]} readings, {held[1]} segments: {len(days)} FEBs with {events} events")
+        print(f"{seconds:.0f} s, and {memory.megabytes:.0f} MB at most for the server and PostgreSQL together")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=42)
+    parser.add_argument("--scale", type=float, default=1, help="times the readings of each day")
+    parser.add_argument("--no-waveforms", action="store_true")
+    options = parser.parse_args()
+    days, stations = [FIRST_DAY + timedelta(days=number) for number in range(options.days)], global_network()
+    with tempfile.TemporaryDirectory() as folder:
+        mails = write_mails(Path(folder), days, stations, options.scale, not options.no_waveforms)
+        run(Path(folder), mails, days, stations)
+
+
+if __name__ == "__main__":
+    main()
