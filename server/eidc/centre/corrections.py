@@ -26,6 +26,8 @@ class Filed:
     """They came after their own corrections."""
     restated: list[Reading] = field(default_factory=list)
     """Old and new values of those that this item gives otherwise, or no longer, now that it has been read again."""
+    earlier_corrections: int = 0
+    """Those that it made when it was first read."""
 
 
 def file_readings(connection: Connection, item: Item, reported: Sequence[Reading]) -> Filed:
@@ -35,7 +37,7 @@ def file_readings(connection: Connection, item: Item, reported: Sequence[Reading
     earlier = same_onsets(
         restated.rest, [each.reading for each in held.values() if each.reading.id not in restated.ids]
     )
-    filed = Filed(restated=restated.changed)
+    filed = Filed(restated=restated.changed, earlier_corrections=restated.corrections)
     for position, reading in enumerate(restated.rest):
         if position not in earlier:
             filed.new.append(reading)

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from eidc.centre.context import Centre
 from eidc.centre.cycle import overdue_steps
 from eidc.centre.exchange.peers import peers_of
-from eidc.centre.workers import DEAD_AFTER_SECONDS
 from eidc.model.diagnoses import Diagnosis, fault, ok, warning
 from eidc.model.stations import Station
 from eidc.settings import Settings
@@ -83,7 +82,7 @@ def _centres(settings: Settings, connection: Connection) -> Iterator[Diagnosis]:
 
 def _work(centre: Centre, connection: Connection) -> Iterator[Diagnosis]:
     pending = sum(queue.pending_jobs(connection).values())
-    if not vitals.live_workers(connection, DEAD_AFTER_SECONDS):
+    if not vitals.live_workers(connection):
         remedy = "Start `eidc serve`, or `eidc serve --role worker`."
         yield warning("workers", f"none is running; jobs waiting: {pending:,}", remedy)
         return

@@ -8,6 +8,7 @@ from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.corrections import Filed, file_readings
 from eidc.centre.received_bulletins import file_bulletin, own_readings
+from eidc.centre.replaying import replay_if_overtaken
 from eidc.centre.timetable import steps_in_cycle
 from eidc.model.beams import Beam
 from eidc.model.messages import Contents
@@ -33,6 +34,7 @@ def file_data(centre: Centre, connection: Connection, item: Item, contents: Cont
     new_segments = segments.replace_those_of(connection, item, contents.segments)
     reported = contents.readings or (own_readings(centre, contents) if by_operator else ())
     filed = file_readings(connection, item, reported)
+    filed.restated += replay_if_overtaken(connection, item, [*filed.new, *filed.corrected, *filed.outdated])
     _note_changes(connection, item, contents, filed, has_new_statements)
     remarks = [file_bulletin(centre, connection, item, bulletin, by_operator) for bulletin in contents.bulletins]
     if resent := len(contents.segments) - new_segments:
@@ -41,7 +43,7 @@ def file_data(centre: Centre, connection: Connection, item: Item, contents: Cont
         remarks.append(f"Readings that a later report has corrected already: {len(filed.outdated)}.")
     counts = {
         "reading": len(reported),
-        "correction": len(filed.corrected),
+        "correction": len(filed.corrected) + filed.earlier_corrections,
         "section": len(contents.sections),
         "noise measurement": len(contents.noise),
         "interval": len(contents.intervals),

@@ -8,7 +8,6 @@ from prometheus_client.registry import Collector
 
 from eidc.centre.context import Centre
 from eidc.centre.cycle import overdue_steps
-from eidc.centre.workers import DEAD_AFTER_SECONDS
 from eidc.store import queue, vitals
 from eidc.store.database import Connection, DatabaseTrouble
 
@@ -46,7 +45,7 @@ class Metrics(Collector):
         yield _gauges("longest_wait_seconds", "The age of the oldest that waits.", "kind", ages)
         yield _gauges("pending_jobs", "Jobs that wait or run.", "queue", queue.pending_jobs(connection))
         yield _gauge("failed_jobs", "Jobs that ended in an error.", state.jobs_failed)
-        workers = vitals.live_workers(connection, DEAD_AFTER_SECONDS)
+        workers = vitals.live_workers(connection)
         yield _gauge("workers", "Live workers. A process has one for each queue.", workers)
         overdue = overdue_steps(self._centre, connection)
         late_s = self._age_s(overdue[0].due if overdue else None)

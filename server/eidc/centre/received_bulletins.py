@@ -78,7 +78,8 @@ def _keep(
             if entry.state is state and entry.id not in used and _label(entry.event) == _label(event)
         )
         if entry := next(known, None):
-            entry = events.save(connection, replace(entry, event=event), centre.now())
+            if (event := events.add_solution(connection, entry.id, event, centre.now())) != entry.event:
+                entry = events.save(connection, replace(entry, event=event), centre.now())
         else:
             entry = events.create(connection, event, state, centre.now(), agency)
         kept.append(entry.event)

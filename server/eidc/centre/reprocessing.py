@@ -5,7 +5,7 @@ Whether a message is believed was settled when it came, and it has had its answe
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from eidc.centre import trust
 from eidc.centre.context import Centre
@@ -18,6 +18,7 @@ from eidc.centre.processing import ASKING, allowed_part, credited, digest_of, me
 from eidc.centre.receipts import receipt_for
 from eidc.centre.summary_switch import SWITCH
 from eidc.centre.timetable import steps_in_cycle
+from eidc.centre.working_list import rework_day
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import InputError
 from eidc.model.progress import Progress, no_progress
@@ -33,16 +34,15 @@ _WITHOUT_DATA = (*ASKING, MessageKind.PIECE, MessageKind.UNREADABLE)
 log = logging.getLogger(__name__)
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Summary:
-    messages: int = 0
-    failures: dict[int, str] = field(default_factory=dict)
+    messages: int
+    failures: dict[int, str]
     """Why each message could not be stored. What it brought before stays."""
 
 
 def reprocess(centre: Centre, message_id: int | None = None, progress: Progress = no_progress) -> Summary:
     """One message, or all. Intake and replies go on meanwhile; editions wait, so that none is made of half the work."""
-    summary = Summary()
     with centre.transaction() as pause:
         lock(pause, Lock.SCHEDULE)
         with centre.transaction() as connection:
@@ -51,17 +51,14 @@ def reprocess(centre: Centre, message_id: int | None = None, progress: Progress 
         if message_id is None and had_inventory:
             # Beforehand too, so that receipts do not speak of unknown stations.
             _redo_inventory(centre)
-        for each in chosen:
-            progress("Reading messages", summary.messages, len(chosen))
-            summary.messages += 1
-            if failure := _redo(centre, each):
-                summary.failures[each] = failure
+        # A message can fail on a later one's damaged rows, which are mended by the second round.
+        failures = _redo_each(centre, list(_redo_each(centre, chosen, progress)), no_progress)
         with centre.transaction() as connection:
             has_inventory = set(items.messages_that_stored(connection, _INVENTORY))
         if (had_inventory | has_inventory).intersection(chosen):
             _redo_inventory(centre)
     _redo_working_list(centre, message_id is None, progress)
-    return summary
+    return Summary(len(chosen), failures)
 
 
 def _with_sequels(connection: Connection, message_id: int) -> list[int]:
@@ -70,6 +67,15 @@ def _with_sequels(connection: Connection, message_id: int) -> list[int]:
         raise InputError(f"there is no message {message_id}")
     bulletins = items.messages_that_stored(connection, ["event"])
     return bulletins[bulletins.index(message_id) :] if message_id in bulletins else [message_id]
+
+
+def _redo_each(centre: Centre, ids: Sequence[int], progress: Progress) -> dict[int, str]:
+    failures = {}
+    for done, message_id in enumerate(ids):
+        progress("Reading messages", done, len(ids))
+        if failure := _redo(centre, message_id):
+            failures[message_id] = failure
+    return failures
 
 
 def _redo(centre: Centre, message_id: int) -> str | None:
@@ -160,11 +166,17 @@ def _stored_parts(connection: Connection, message_id: int) -> Sequence[Contents]
 
 def _redo_working_list(centre: Centre, whole: bool, progress: Progress) -> None:
     """Where readings changed; and if `whole`, on every day that is still in its cycle."""
+    steps = steps_in_cycle(centre.settings.deadlines)
     with centre.transaction() as connection:
         if whole:
-            days.mark_stations_stale(connection, None, steps_in_cycle(centre.settings.deadlines))
+            days.mark_stations_stale(connection, None, steps)
+        settled = [each.day for each in days.every(connection) if whole and each.settled and each.steps_done < steps]
         total = days.count_stale_days(connection)
-    for done in range(total):
+    for done in range(max(total, len(settled))):
         progress("Forming events", done, total)
         with centre.transaction() as connection:
-            refresh(centre, connection)
+            # A list that came from one pass over its day comes out the same only from another.
+            if done < len(settled):
+                rework_day(centre, connection, settled[done])
+            else:
+                refresh(centre, connection)

@@ -27,6 +27,7 @@ class Restated:
     ids: set[int | None] = field(default_factory=set)
     changed: list[Reading] = field(default_factory=list)
     """The values that no longer count, and those that count in their place."""
+    corrections: int = 0
 
 
 def restate(connection: Connection, item: Item, reported: Sequence[Reading]) -> Restated:
@@ -36,6 +37,7 @@ def restate(connection: Connection, item: Item, reported: Sequence[Reading]) -> 
     for position, stated in pairs.items():
         reading = replace(reported[position], id=stated.reading.id)
         restated.ids.add(reading.id)
+        restated.corrections += stated.is_correction
         if stated_readings.put(connection, item.id, stated, reading):
             restated.changed += [stated.reading, reading]
     for stated in before:

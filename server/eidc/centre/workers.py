@@ -23,10 +23,9 @@ from eidc.centre.subscriptions.deliveries import any_due, deliver_due
 from eidc.centre.tasks import Task
 from eidc.store import queue
 from eidc.store.database import DatabaseTrouble
-from eidc.store.queue import Queue
+from eidc.store.queue import DEAD_AFTER_SECONDS, Queue
 
 _HEARTBEAT_SECONDS = 3
-DEAD_AFTER_SECONDS = 20
 _PULSE_SECONDS = 2
 _THREADS = {Queue.INTAKE: 2, Queue.REQUESTS: 3, Queue.BULLETINS: 2}
 

@@ -38,7 +38,7 @@ class EmbeddedServer:
         self._folder = data_folder.resolve() / "postgres"
         self._sockets = _socket_folder(self._folder)
         self._programs: Path = POSTGRES_VERSIONS[pgdata_version(self._folder) or TARGET_POSTGRES_VERSION]
-        self.url = make_conninfo(host=str(self._sockets), port=5432, user="postgres", dbname="postgres")
+        self.url = embedded_url(data_folder)
         self._share = (data_folder / "postgres.users").open("a")
         with self._turn():
             # PostgreSQL refuses to run as root.
@@ -138,6 +138,11 @@ class EmbeddedServer:
         )
         if result.returncode:
             raise InputError(f"the embedded database failed (see {self._folder / 'log'}): {result.stderr.strip()}")
+
+
+def embedded_url(data_folder: Path) -> str:
+    sockets = _socket_folder(data_folder.resolve() / "postgres")
+    return make_conninfo(host=str(sockets), port=5432, user="postgres", dbname="postgres")
 
 
 def _socket_folder(folder: Path) -> Path:

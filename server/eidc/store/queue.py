@@ -9,6 +9,9 @@ from procrastinate.types import TimeDeltaParams
 
 from eidc.store.database import Connection, column, scalar
 
+DEAD_AFTER_SECONDS = 20
+"""A worker that is silent for so long."""
+
 _APP = App(connector=SyncPsycopgConnector())
 
 

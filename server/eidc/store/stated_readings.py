@@ -18,16 +18,20 @@ class Stated:
     """As much of it as can be made out."""
     is_current: bool
     withdrawn: bool
+    is_correction: bool
 
 
 def of_item(connection: Connection, item_id: int) -> list[Stated]:
     query = """
-        SELECT id, station, time, document::text, withdrawn, true AS is_current FROM readings WHERE item_id = %(item)s
-        UNION ALL
-        SELECT id, station, time, old.document::text, false, false
-        FROM superseded_readings AS old JOIN readings ON id = reading_id
-        WHERE old.item_id = %(item)s AND readings.item_id <> %(item)s
-        ORDER BY withdrawn, id
+        SELECT *, EXISTS (SELECT FROM superseded_readings WHERE reading_id = id AND item_id < %(item)s) AS is_correction
+        FROM (
+            SELECT id, station, time, document::text, withdrawn, true AS is_current
+            FROM readings WHERE item_id = %(item)s
+            UNION ALL
+            SELECT id, station, time, old.document::text, false, false
+            FROM superseded_readings AS old JOIN readings ON id = reading_id
+            WHERE old.item_id = %(item)s AND readings.item_id <> %(item)s
+        ) AS stated ORDER BY withdrawn, id
         """
     stated = []
     for row in connection.execute(query, {"item": item_id}):
@@ -36,7 +40,7 @@ def of_item(connection: Connection, item_id: int) -> list[Stated]:
         except ValidationError:
             reading = None
         reading = replace(reading or Reading(row.station, row.time), id=row.id)
-        stated.append(Stated(reading, row.is_current, row.withdrawn))
+        stated.append(Stated(reading, row.is_current, row.withdrawn, row.is_correction))
     return stated
 
 

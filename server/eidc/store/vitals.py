@@ -7,6 +7,7 @@ from psycopg import sql
 from psycopg.rows import class_row
 
 from eidc.store.database import Connection, scalar
+from eidc.store.queue import DEAD_AFTER_SECONDS
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,9 +54,9 @@ def last_id(connection: Connection, table: str) -> int:
     return int(row[0])
 
 
-def live_workers(connection: Connection, silent_seconds: float) -> int:
+def live_workers(connection: Connection) -> int:
     query = "SELECT count(*) FROM procrastinate_workers WHERE last_heartbeat > now() - %s * interval '1 second'"
-    return int(scalar(connection, query, [silent_seconds]))
+    return int(scalar(connection, query, [DEAD_AFTER_SECONDS]))
 
 
 def last_heard(connection: Connection) -> dict[str, datetime | None]:
