@@ -87,10 +87,9 @@ def speed(server):
             for size, centre in centres.items():
                 start = START + int(random.integers(size // STATIONS)) * SPACING + timedelta(seconds=30)
                 times[size].append(one_minute_s(centre, f"S{random.integers(STATIONS)}", start))
-    few, many = (statistics.median(each) * 1000 for each in times.values())
-    print(
-        f"one minute, median of {REQUESTS}: {few:.1f} ms of 8,500 segments, {many:.1f} ms of 85,000: {many / few:.2f}x"
-    )
+    for name, summary in (("median", statistics.median), ("fastest", min)):
+        few, many = (summary(each) * 1000 for each in times.values())
+        print(f"{name} of {REQUESTS}: {few:.1f} ms with 8,500 segments, {many:.1f} ms with 85,000: {many / few:.2f}x")
 
 
 def large_reply(url, as_download):

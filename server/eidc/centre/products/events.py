@@ -7,7 +7,14 @@ from datetime import timedelta
 from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.products.answers import Answer, why_empty
-from eidc.centre.queries.events import catalogue_named, find_editions, find_events, load_edition, load_events
+from eidc.centre.queries.events import (
+    catalogue_named,
+    catalogue_names,
+    find_editions,
+    find_events,
+    load_edition,
+    load_events,
+)
 from eidc.formats import xb
 from eidc.formats.gse.bulletins import write_bulletin
 from eidc.model.events import Event
@@ -70,7 +77,8 @@ def why_no_events(centre: Centre, constraints: Constraints) -> str:
     catalogue = catalogue_named(centre, constraints.bulletin_type)
     if catalogue.agency == OWN and catalogue.kind != PROVISIONAL and not editions_within(centre, constraints):
         nothing = f"no {constraints.bulletin_type or 'bulletin'} has been issued for this TIME"
-        return f"{nothing}. BULL_TYPE {PROVISIONAL} gives the events as they stand now."
+        names = ", ".join(catalogue_names(centre))
+        return f"{nothing}. BULL_TYPE {PROVISIONAL} gives the events as they stand now; the names are {names}."
     return why_empty("events", constraints, lambda fewer: bool(find_events(centre, fewer)))
 
 
