@@ -31,6 +31,10 @@ FIRST_DAY = date(1991, 4, 22)
 GSETT2_RATE = 1.15
 """Of the simulator's default. It takes this to reach GSETT-2's 85,000 segments, with more than its 66,000 readings."""
 DEADLINES_S = {"reports": 10, "iel": 20, "cel": [22, 24, 26, 28], "feb": 30}
+FEB_SIZES = """
+    SELECT (SELECT count(*) FROM edition_events WHERE edition_id = id) FROM editions
+    WHERE kind = 'FEB' AND day = ANY(%s)
+"""
 HEADERS = "From: ops@ndc.example\nTo: data@localhost\n\n"
 
 
@@ -77,11 +81,10 @@ def run(folder, mails, days, stations):
         print(f"accepted after {time.perf_counter() - started:.0f} s", flush=True)
         wait_for(lambda: time.sleep(1) or len(relay.mails) >= len(mails), 7200)
         print(f"answered after {time.perf_counter() - started:.0f} s", flush=True)
-        febs = "SELECT (SELECT count(*) FROM edition_events WHERE edition_id = id) FROM editions WHERE kind = 'FEB' AND day = ANY(%s)"
-        wait_for(lambda: time.sleep(1) or len(rows(centre, febs, days)) == len(days), 7200)
+        wait_for(lambda: time.sleep(1) or len(rows(centre, FEB_SIZES, days)) == len(days), 7200)
         seconds = time.perf_counter() - started
         (held,) = rows(centre, "SELECT (SELECT count(*) FROM readings), (SELECT count(*) FROM segments) AS segments")
-        events = sum(row[0] for row in rows(centre, febs, days))
+        events = sum(row[0] for row in rows(centre, FEB_SIZES, days))
         print(f"{len(mails)} mails, {held[0]} readings, {held[1]} segments: {len(days)} FEBs with {events} events")
         print(f"{seconds:.0f} s, and {memory.megabytes:.0f} MB at most for the server and PostgreSQL together")
 
