@@ -24,6 +24,9 @@ MESSAGES_IN_INPUT = 10_000
 HEADER_BYTES = 256_000
 """The headers of one mail, or of one of its parts."""
 REQUEST_LINES = 2000
+CODE_CHARACTERS = 200
+"""The code of a station, network, channel, beam or agency."""
+EDITION_NUMBER = 1_000_000
 
 RECIPIENTS = 100
 RECEIVED_HEADERS = 100
@@ -83,3 +86,5 @@ LOG_ENTRIES = 5000
 """In one message of a log for the peers; a longer log comes in several."""
 COPY_BYTES = 60 * MEGABYTE
 """One message that is handed on to a peer, once packed."""
+STATUS_DAYS = 366
+"""The span of one status report."""

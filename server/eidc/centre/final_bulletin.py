@@ -53,11 +53,12 @@ def _taken_over(centre: Centre, connection: Connection, day: date, feb: Bulletin
 
 
 def _our_events(connection: Connection, day: date) -> list[Event]:
-    """Those that can lend their ids: of our CELs around the day, and then of our earlier edition of this FEB."""
+    """Those that can lend their ids: of our CELs around the day, and then of this FEB's earlier editions."""
     start, end = midnight(day) - ACROSS_MIDNIGHT, midnight(day) + DAY + ACROSS_MIDNIGHT
+    issued = editions.listed(connection, day, day)
     lists = [
         *(_latest(connection, each, "CEL") or _latest(connection, each, "IEL") for each in (day - DAY, day, day + DAY)),
-        _latest(connection, day, "FEB"),
+        *(editions.bulletin(connection, each.id) for each in reversed(issued) if each.kind == "FEB"),
     ]
     taken = {event.id for event in last_events(connection, day - DAY)}
     ours: dict[int | None, Event] = {}

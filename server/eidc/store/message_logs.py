@@ -66,21 +66,13 @@ def note_receipts(connection: Connection, times: Mapping[Key, datetime]) -> list
     return column(connection, query, _named(list(times)) | {"times": list(times.values())})
 
 
-def reorder(connection: Connection, item_ids: Sequence[int]) -> list[int]:
-    """For items that count as earlier than they did. Returns the raw messages whose readings may now outrank theirs."""
-    connection.execute(
-        """
+def backdate_statements(connection: Connection, item_ids: Sequence[int]) -> None:
+    """Those whose heading does not say when they were sent."""
+    query = """
         UPDATE statements SET sent_at = least(sent_at, received_at) FROM items JOIN first_receipts USING (ndc, digest)
         WHERE item_id = items.id AND items.id = ANY(%s) AND heading ->> 'sent' IS NULL
-        """,
-        [list(item_ids)],
-    )
-    query = """
-        SELECT DISTINCT rival.message_id FROM readings
-        JOIN superseded_readings AS old ON reading_id = readings.id JOIN items AS rival ON rival.id = old.item_id
-        WHERE confirmed_by = ANY(%s) AND rival.heading IS NULL ORDER BY 1
         """
-    return column(connection, query, [list(item_ids)])
+    connection.execute(query, [list(item_ids)])
 
 
 def note_copy(connection: Connection, key: Key, now: datetime) -> None:

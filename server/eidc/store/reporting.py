@@ -6,7 +6,7 @@ from datetime import date, datetime
 from psycopg.rows import class_row
 
 from eidc.model.stations import StreamId
-from eidc.store.database import Connection, column
+from eidc.store.database import Connection, column, scalar
 
 _WITH_RECEIPT = """
     JOIN items ON items.id = item_id JOIN messages ON messages.id = message_id
@@ -35,6 +35,7 @@ class Recorded:
     """A segment's header, and the way that it came."""
 
     id: int
+    stream_id: int
     network: str
     station: str
     location: str
@@ -89,7 +90,7 @@ def reported(connection: Connection, start: datetime, end: datetime) -> list[Rep
 def recorded(connection: Connection, start: datetime, end: datetime, stations: list[str] | None) -> list[Recorded]:
     """With None for `stations`, everybody's."""
     query = f"""
-        SELECT segments.id, network, station, location, channel, starts_at AS start,
+        SELECT segments.id, stream_id, network, station, location, channel, starts_at AS start,
             ends_at + interval '1 second' / sample_rate AS "end", sample_rate, wrong_checksum,
             (header ->> 'nm_per_count')::float AS nm_per_count,
             (header ->> 'calibration_period_s')::float AS calibration_period_s,
@@ -125,13 +126,20 @@ def serial_gaps(connection: Connection, day: date) -> list[SerialGap]:
     return [SerialGap(ndc, sender, year, int(first), int(last)) for ndc, sender, year, first, last in rows]
 
 
-def last_heard(connection: Connection, ndc: str, before: datetime | None = None) -> datetime | None:
+def last_heard(connection: Connection, ndc: str) -> datetime | None:
     """Directly, and not through a peer."""
+    query = "SELECT max(received_at) FROM messages WHERE ndc = %s AND route <> 'peer'"
+    heard: datetime | None = scalar(connection, query, [ndc])
+    return heard
+
+
+def senders_of_logs(connection: Connection, since: datetime) -> list[str]:
+    """The registered centres whose message logs were kept as mere notes."""
     query = """
-        SELECT received_at FROM messages WHERE ndc = %s AND route <> 'peer' AND received_at <@ tstzrange(NULL, %s)
-        ORDER BY received_at DESC LIMIT 1
+        SELECT DISTINCT ndc FROM notes JOIN items ON items.id = item_id
+        WHERE type = 'MESSAGE_LOG' AND received_at >= %s AND ndc <> '' ORDER BY ndc
         """
-    return next(iter(column(connection, query, [ndc, before])), None)
+    return column(connection, query, [since])
 
 
 def traffic(connection: Connection, ndc: str, start: datetime, end: datetime) -> list[tuple[datetime, int]]:

@@ -7,9 +7,9 @@ from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.exchange.peers import all_centres, last_log_time, log_period, logged_for, peers_of
 from eidc.centre.exchange.sending import send_notes
-from eidc.centre.intake import requeue
+from eidc.centre.replaying import replay
 from eidc.formats.gse.exchange import EditionName, LogEntry, MessageName, Name, log_note, request_note
-from eidc.store import editions, message_logs, parcels, rounds
+from eidc.store import days, editions, message_logs, parcels, reading_histories, rounds
 from eidc.store.database import Connection
 from eidc.store.editions import Edition
 
@@ -45,8 +45,9 @@ def heed_log(centre: Centre, connection: Connection, peer: str, entries: Sequenc
         if isinstance(name, MessageName) and name.ndc not in centres
     }
     if moved := message_logs.note_receipts(connection, times):
-        for message_id in message_logs.reorder(connection, moved):
-            requeue(connection, message_id)
+        message_logs.backdate_statements(connection, moved)
+        for scope in reading_histories.contested(connection, moved):
+            days.mark_stale(connection, [reading.time for reading in replay(connection, scope)])
     lacking = message_logs.lacking(connection, list(times))
     # A centre speaks for its own lists alone.
     theirs = {name for name, _ in entries if isinstance(name, EditionName) and name.agency == peer}

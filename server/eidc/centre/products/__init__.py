@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from eidc.centre.context import Centre
-from eidc.centre.products import arrivals, comments, events, guide, inventory, waveforms
+from eidc.centre.products import arrivals, comments, events, guide, inventory, status, waveforms
 from eidc.centre.products.answers import Answer, require_time
 from eidc.formats import xb
 from eidc.formats.gse.envelope import VERSIONS
@@ -34,6 +34,10 @@ PRODUCTS: dict[str, Product] = {
     "EVENT": Product(events.answer),
     "BULLETIN": Product(events.answer, formats=xb.VERSIONS, subformats=("SHORT", "LONG")),
     "COMMENT": Product(comments.answer, needs_time=False),
+    "STA_STATUS": Product(status.stations),
+    "CHAN_STATUS": Product(status.channels),
+    "AUTH_STATUS": Product(status.authentication),
+    "COMM_STATUS": Product(status.links),
     "HELP": Product(lambda centre, order: guide.answer(centre, order, _formats()), needs_time=False),
 }
 
