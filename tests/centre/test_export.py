@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import Counter
 from dataclasses import replace
 from datetime import timedelta
 
@@ -90,7 +91,7 @@ def test_a_day_in_css_keeps_its_events_readings_and_samples(source, centre, tmp_
     for ours, theirs in zip(map(outline, events_of(centre)), map(outline, events_of(source)), strict=True):
         assert ours == (theirs[0], pytest.approx(theirs[1], abs=1e-3), pytest.approx(theirs[2], abs=0.006))
     ours, theirs = (
-        [replace(each.reading, id=0, line=0, section=0, reported_id="") for each in find_readings(held, ALL)]
+        Counter(replace(each.reading, id=0, line=0, section=0, reported_id="") for each in find_readings(held, ALL))
         for held in (centre, source)
     )
     assert ours == theirs

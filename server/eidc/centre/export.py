@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 from eidc.centre.context import Centre
 from eidc.centre.queries.events import catalogue_named, find_editions, find_events, load_events
 from eidc.centre.queries.readings import find_readings
-from eidc.centre.queries.sites import find_sites, flattened, networks_of, with_networks
+from eidc.centre.queries.sites import find_sites, flattened, network_finder, networks_of
 from eidc.centre.queries.waveforms import find_segments
 from eidc.formats import css, event_csv, geojson, miniseed, quakeml, stationxml
 from eidc.formats.event_labels import title_of
@@ -76,9 +76,8 @@ class Extract:
 
 
 def _quakeml(extract: Extract) -> Iterator[str]:
-    heading = extract.heading()
-    events = with_networks(extract.centre, extract.events())
-    return quakeml.write(events, agency=heading.agency, title=title_of(heading))
+    heading, network_of = extract.heading(), network_finder(extract.centre)
+    return quakeml.write(extract.events(), agency=heading.agency, title=title_of(heading), network_of=network_of)
 
 
 def _ims(extract: Extract) -> Iterator[str]:

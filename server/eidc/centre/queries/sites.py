@@ -1,14 +1,14 @@
 """Stations with all that belongs to them, for formats that nest the one in the other."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import cache
 
 from eidc.centre.context import Centre
 from eidc.centre.queries.inventory import find_channels, find_responses, find_stations, latest_stations, network_at
 from eidc.centre.queries.waveforms import find_streams
 from eidc.formats.station_tree import StationBranch, by_network
-from eidc.model.events import Arrival, Event
 from eidc.model.messages import Contents
 from eidc.model.requests import Constraints
 from eidc.model.stations import Channel, Network, Station, StreamId
@@ -77,21 +77,12 @@ def stations_changed_after(centre: Centre, moment: datetime) -> set[str]:
         return epoch_changes.stations_changed_after(connection, moment)
 
 
-def with_networks(centre: Centre, events: Iterable[Event]) -> Iterator[Event]:
-    """A reading without a network code is given its station's, so that it leads to that station's waveforms."""
-    networks: dict[str, str] = {}
+def network_finder(centre: Centre) -> Callable[[str], str]:
+    """For one reply: the network that a station's waveforms and channels go by, if they came without one."""
 
-    def completed(arrival: Arrival) -> Arrival:
-        reading = arrival.reading
-        return (
-            arrival
-            if reading.network
-            else replace(arrival, reading=replace(reading, network=networks[reading.station]))
-        )
+    @cache
+    def network_of(code: str) -> str:
+        with centre.transaction() as connection:
+            return network_at(code, latest_stations(connection, [code]))
 
-    for event in events:
-        if new := {arrival.reading.station for arrival in event.arrivals} - networks.keys():
-            with centre.transaction() as connection:
-                stations = latest_stations(connection, new)
-            networks.update((code, network_at(code, stations)) for code in new)
-        yield replace(event, arrivals=tuple(map(completed, event.arrivals)))
+    return network_of

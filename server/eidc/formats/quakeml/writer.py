@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from html import escape
 
@@ -30,7 +30,9 @@ def write(
     all_origins: bool = True,
     all_magnitudes: bool = True,
     title: str = "",
+    network_of: Callable[[str], str] = lambda station: "",
 ) -> Iterator[str]:
+    """`network_of` gives a station's network, for readings that name none."""
     root = f"smi:{agency.lower() if _AUTHORITY.fullmatch(agency.lower()) else 'local'}"
     yield f'{_OPENING}<eventParameters publicID="{root}/bulletin">{_text("description", title)}{_author(agency)}\n'
     event_ids, origin_ids, pick_ids = Numbering(), Numbering(), Numbering()
@@ -44,12 +46,14 @@ def write(
             f"{public_id}/origin/{label}": origin
             for label, origin in zip(origin_ids.distinct(origins), origins, strict=True)
         }
-        lines = "\n  ".join(filter(None, _event_children(event, named, picks, all_magnitudes)))
+        lines = "\n  ".join(filter(None, _event_children(event, named, picks, all_magnitudes, network_of)))
         yield f' <event publicID="{public_id}">\n  {lines}\n </event>\n'
     yield "</eventParameters>\n</q:quakeml>\n"
 
 
-def _event_children(event: Event, origins: dict[str, Origin], picks: _Picks, all_magnitudes: bool) -> Iterator[str]:
+def _event_children(
+    event: Event, origins: dict[str, Origin], picks: _Picks, all_magnitudes: bool, network_of: Callable[[str], str]
+) -> Iterator[str]:
     preferred_id = next(iter(origins))
     preferred = preferred_magnitude(event.origin)
     yield _text("preferredOriginID", preferred_id)
@@ -66,7 +70,9 @@ def _event_children(event: Event, origins: dict[str, Origin], picks: _Picks, all
             if all_magnitudes or (magnitude is preferred and origin_id == preferred_id):
                 yield _magnitude(origin_id, number, magnitude, own_picks)
     for pick_id, arrival in picks:
-        yield from _observations(pick_id, arrival, preferred_id)
+        yield from _observations(
+            pick_id, arrival, preferred_id, arrival.reading.network or network_of(arrival.reading.station)
+        )
 
 
 def _event_type(code: str) -> str:
@@ -147,9 +153,9 @@ def _magnitude_value(origin_id: str, magnitude: Magnitude) -> str:
     )
 
 
-def _observations(pick_id: str, arrival: Arrival, origin_id: str) -> Iterator[str]:
+def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) -> Iterator[str]:
     reading = arrival.reading
-    stream = _stream(reading)
+    stream = _stream(reading, network)
     yield (
         f'<pick publicID="{pick_id}"><time><value>{_moment(reading.time)}</value></time>{stream}'
         + _quantity("horizontalSlowness", reading.slowness)
@@ -174,10 +180,10 @@ def _observations(pick_id: str, arrival: Arrival, origin_id: str) -> Iterator[st
         )
 
 
-def _stream(reading: Reading) -> str:
+def _stream(reading: Reading, network: str) -> str:
     optional = (("locationCode", reading.location), ("channelCode", reading.channel))
     codes = (
-        ("networkCode", reading.network),
+        ("networkCode", network),
         ("stationCode", reading.station),
         *(each for each in optional if each[1]),
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.queries.events import catalogue_named, catalogue_names, find_events, load_events
-from eidc.centre.queries.sites import with_networks
+from eidc.centre.queries.sites import network_finder
 from eidc.formats import event_text, quakeml
 from eidc.formats.quakeml.terms import EVENT_TYPES
 from eidc.model.events import Event
@@ -74,11 +74,12 @@ def _answer(centre: Centre, query: Query) -> Answer:
     if values["format"] == "text":
         return Answer(PLAIN, event_text.write(events, agency=agency, catalog=catalog))
     document = quakeml.write(
-        with_networks(centre, events) if values["includearrivals"] else events,
+        events,
         agency=agency,
         arrivals=values["includearrivals"],
         all_origins=values["includeallorigins"],
         all_magnitudes=values["includeallmagnitudes"],
+        network_of=network_finder(centre),
     )
     return Answer(XML, document)
 

@@ -15,10 +15,10 @@ from eidc.web.fdsn.service import TooLargeError
 T = TypeVar("T")
 
 SELECTION = (
-    Parameter("network", CODES, "Network codes between commas, which may hold * and ?.", "net"),
-    Parameter("station", CODES, "Station codes, likewise.", "sta"),
-    Parameter("location", LOCATIONS, "Location codes, likewise; -- is a blank one.", "loc"),
-    Parameter("channel", CODES, "Channel codes, likewise.", "cha"),
+    Parameter("network", CODES, "Networks; IR holds the stations that have none.", "net"),
+    Parameter("station", CODES, "Stations.", "sta"),
+    Parameter("location", LOCATIONS, "Locations, which GSE2 calls auxiliary codes.", "loc"),
+    Parameter("channel", CODES, "Channels.", "cha"),
     *SPAN,
 )
 """In the order of a POST's line."""
