@@ -1,6 +1,6 @@
 """fdsnws-event beside ObsPy's QuakeML writer, and the server's memory as the reply grows.
 
-Our time is the CPU time of a real `eidc serve`, of PostgreSQL and of the client together. ObsPy's is that of
+Our time is the CPU time of a real `eidc serve` and of PostgreSQL together. ObsPy's is that of
 Catalog.write alone, on the catalogue that it has read from our reply.
 """
 
@@ -28,6 +28,7 @@ from eidc.store import events
 from eidc.store.database import column
 from eidc.store.events import EventState
 
+RUNS = 3
 QUERY = "/fdsnws/event/1/query?includearrivals=true&includeallorigins=true&includeallmagnitudes=true"
 
 
@@ -70,16 +71,34 @@ def cpu_seconds(centre, server):
     with centre.transaction() as connection:
         backends = column(connection, "SELECT pid FROM pg_stat_activity")
     seconds = {}
-    for pid in (os.getpid(), server.pid, *backends):
+    for pid in (server.pid, *backends):
         with suppress(psutil.NoSuchProcess):
             seconds[pid] = sum(psutil.Process(pid).cpu_times()[:2])
     return seconds
 
 
-def timed_reply(centre, server, client):
+def our_seconds(centre, server, client):
     before = cpu_seconds(centre, server)
-    document = client.get(QUERY).content
-    return sum(seconds - before.get(pid, 0) for pid, seconds in cpu_seconds(centre, server).items()), document
+    with client.stream("GET", QUERY) as reply:
+        for _ in reply.iter_raw():
+            pass
+    return sum(seconds - before.get(pid, 0) for pid, seconds in cpu_seconds(centre, server).items())
+
+
+def obspy_seconds(catalog):
+    start = time.process_time()
+    catalog.write(BytesIO(), format="QUAKEML")
+    return time.process_time() - start
+
+
+def report_speed(centre, server, client):
+    """By turns, so that both meet the machine in the same state."""
+    catalog = read_events(BytesIO(client.get(QUERY).content), format="QUAKEML")
+    assert sum(len(event.origins[0].arrivals) for event in catalog) == EVENTS * ARRIVALS
+    for _ in range(RUNS):
+        ours_s, theirs_s = our_seconds(centre, server, client), obspy_seconds(catalog)
+        figures = f"{ours_s:.2f} s, ObsPy {theirs_s:.1f} s, {theirs_s / ours_s:.1f} times as fast"
+        print(f"Serving {EVENTS} events of {ARRIVALS} arrivals as QuakeML: {figures}", flush=True)
 
 
 def report_memory(server, client, count):
@@ -90,14 +109,6 @@ def report_memory(server, client, count):
     print(f"{count} events, {size / 1e6:.1f} MB: the server's resident memory is at most {resident / 1e6:.1f} MB")
 
 
-def obspy_seconds(document):
-    catalog = read_events(BytesIO(document), format="QUAKEML")
-    assert sum(len(event.origins[0].arrivals) for event in catalog) == EVENTS * ARRIVALS
-    start = time.process_time()
-    catalog.write(BytesIO(), format="QUAKEML")
-    return time.process_time() - start
-
-
 if __name__ == "__main__":
     os.environ.pop("EIDC_DATABASE_URL", None)
     with tempfile.TemporaryDirectory() as os.environ["EIDC_DATA_DIR"], open_centre() as centre:
@@ -106,7 +117,4 @@ if __name__ == "__main__":
             client.get(f"{QUERY}&limit=100")
             for count in (EVENTS // 10, EVENTS // 2, EVENTS):
                 report_memory(server, client, count)
-            ours_s, document = min(timed_reply(centre, server, client) for _ in range(2))
-    print(f"Serving {EVENTS} events of {ARRIVALS} arrivals as QuakeML: {ours_s:.2f} s", flush=True)
-    theirs_s = obspy_seconds(document)
-    print(f"ObsPy writes them in {theirs_s:.1f} s, so we are {theirs_s / ours_s:.1f} times as fast")
+            report_speed(centre, server, client)

@@ -4,20 +4,25 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
+from functools import lru_cache
 from html import escape
+from operator import attrgetter
 
 from eidc.formats.event_labels import Numbering, preferred_magnitude
 from eidc.formats.quakeml import terms
 from eidc.formats.regions import region_of
 from eidc.model.events import Arrival, Event, Magnitude, Origin
 from eidc.model.problems import printable
-from eidc.model.readings import Reading
 from eidc.model.times import as_utc
 
 _AUTHORITY = re.compile(r"[a-z0-9][a-z0-9_.-]{2,}")
 _OPENING = """<?xml version="1.0" encoding="UTF-8"?>
 <q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">
 """
+_ARRIVAL_VALUES = attrgetter(*terms.ARRIVAL_VALUES)
+_WEIGHTS = attrgetter(*terms.WEIGHTS)
+_REMEMBERED = 4096
+"""Of the elements that come again and again, such as a station's codes."""
 _Picks = list[tuple[str, Arrival]]
 """Each arrival with the public id of its pick."""
 
@@ -120,12 +125,15 @@ def _ellipse(origin: Origin) -> str:
 def _arrival(pick_id: str, arrival: Arrival) -> str:
     return (
         f'<arrival publicID="{pick_id}/arrival"><pickID>{pick_id}</pickID>'
-        f"<phase>{_escaped(arrival.phase or '')}</phase>"
-        + "".join([_number(tag, getattr(arrival, name)) for name, tag in terms.ARRIVAL_VALUES.items()])
-        + "".join([f"<{tag}>{getattr(arrival, name):d}</{tag}>" for name, tag in terms.WEIGHTS.items()])
-        + (arrival.codes and _comment(terms.CODES_COMMENT + arrival.codes))
-        + "</arrival>"
+        f"{_text('phase', arrival.phase) or '<phase></phase>'}"
+        f"{''.join(map(_number, terms.ARRIVAL_VALUES.values(), _ARRIVAL_VALUES(arrival)))}{_weights(_WEIGHTS(arrival))}"
+        f"{arrival.codes and _comment(terms.CODES_COMMENT + arrival.codes)}</arrival>"
     )
+
+
+@lru_cache
+def _weights(defining: tuple[bool, ...]) -> str:
+    return "".join(f"<{tag}>{each:d}</{tag}>" for tag, each in zip(terms.WEIGHTS.values(), defining, strict=True))
 
 
 def _magnitude(origin_id: str, number: int, magnitude: Magnitude, picks: _Picks) -> str:
@@ -145,25 +153,19 @@ def _magnitude(origin_id: str, number: int, magnitude: Magnitude, picks: _Picks)
 
 def _magnitude_value(origin_id: str, magnitude: Magnitude) -> str:
     return (
-        _quantity("mag", magnitude.value, magnitude.error)
-        + _text("type", magnitude.type[:32])
-        + f"<originID>{origin_id}</originID>"
-        + _author(magnitude.author)
-        + (_comment(terms.BOUNDS[magnitude.bound]) if magnitude.bound else "")
+        f"{_quantity('mag', magnitude.value, magnitude.error)}{_text('type', magnitude.type[:32])}"
+        f"<originID>{origin_id}</originID>{_author(magnitude.author)}"
+        f"{_comment(terms.BOUNDS[magnitude.bound]) if magnitude.bound else ''}"
     )
 
 
 def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) -> Iterator[str]:
     reading = arrival.reading
-    stream = _stream(reading, network)
+    stream = _stream(network, reading.station, reading.location, reading.channel)
     yield (
         f'<pick publicID="{pick_id}"><time><value>{_moment(reading.time)}</value></time>{stream}'
-        + _quantity("horizontalSlowness", reading.slowness)
-        + _quantity("backazimuth", reading.azimuth)
-        + _text("onset", terms.ONSETS.get(reading.onset))
-        + _text("phaseHint", reading.phase)
-        + _text("polarity", terms.POLARITIES.get(reading.first_motion[:1]))
-        + "</pick>"
+        f"{_quantity('horizontalSlowness', reading.slowness)}{_quantity('backazimuth', reading.azimuth)}"
+        f"{_onset(reading.onset, reading.phase, reading.first_motion)}</pick>"
     )
     amplitude_link = ""
     if amplitude := _quantity("genericAmplitude", _times(reading.amplitude_nm, 1e-9)):
@@ -180,16 +182,20 @@ def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) 
         )
 
 
-def _stream(reading: Reading, network: str) -> str:
-    optional = (("locationCode", reading.location), ("channelCode", reading.channel))
-    codes = (
-        ("networkCode", network),
-        ("stationCode", reading.station),
-        *(each for each in optional if each[1]),
-    )
+@lru_cache(_REMEMBERED)
+def _onset(quality: str, phase: str | None, first_motion: str) -> str:
+    polarity = terms.POLARITIES.get(first_motion[:1])
+    return _text("onset", terms.ONSETS.get(quality)) + _text("phaseHint", phase) + _text("polarity", polarity)
+
+
+@lru_cache(_REMEMBERED)
+def _stream(network: str, station: str, location: str, channel: str) -> str:
+    optional = (("locationCode", location), ("channelCode", channel))
+    codes = (("networkCode", network), ("stationCode", station), *(each for each in optional if each[1]))
     return "<waveformID" + "".join([f' {name}="{_escaped(code[:8])}"' for name, code in codes]) + "/>"
 
 
+@lru_cache(_REMEMBERED)
 def _author(name: str) -> str:
     return name and f"<creationInfo>{_text('agencyID', name[:64])}{_text('author', name[:128])}</creationInfo>"
 
@@ -199,14 +205,16 @@ def _comment(text: str) -> str:
 
 
 def _quantity(tag: str, value: float | None, uncertainty: float | None = None) -> str:
-    number = _number("value", value)
-    return number and f"<{tag}>{number}{_number('uncertainty', uncertainty)}</{tag}>"
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"<{tag}><value>{value:.10g}</value>{'' if uncertainty is None else _number('uncertainty', uncertainty)}</{tag}>"
 
 
 def _number(tag: str, value: float | None) -> str:
     return f"<{tag}>{value:.10g}</{tag}>" if value is not None and math.isfinite(value) else ""
 
 
+@lru_cache(_REMEMBERED)
 def _text(tag: str, text: str | None) -> str:
     return f"<{tag}>{_escaped(text)}</{tag}>" if text else ""
 
