@@ -207,7 +207,8 @@ def _comment(text: str) -> str:
 def _quantity(tag: str, value: float | None, uncertainty: float | None = None) -> str:
     if value is None or not math.isfinite(value):
         return ""
-    return f"<{tag}><value>{value:.10g}</value>{'' if uncertainty is None else _number('uncertainty', uncertainty)}</{tag}>"
+    spread = "" if uncertainty is None else _number("uncertainty", uncertainty)
+    return f"<{tag}><value>{value:.10g}</value>{spread}</{tag}>"
 
 
 def _number(tag: str, value: float | None) -> str:
