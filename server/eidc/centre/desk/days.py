@@ -76,7 +76,8 @@ def day_heading(centre: Centre, day: date, edition_id: int | None, *, staff: boo
 
 def day_list(centre: Centre, heading: DayHeading) -> DayList:
     """In the working list the doubtful events come first, and the rejected last."""
-    start, listed, loose, comments = midnight(heading.day), [], [], ()
+    start, listed, loose = midnight(heading.day), [], []
+    comments: tuple[str, ...] = ()
     with centre.transaction() as connection:
         if heading.is_working:
             entries = events.entries_of_day(connection, heading.day)

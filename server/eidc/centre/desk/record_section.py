@@ -32,6 +32,8 @@ PHASES = ("P", "pP", "PcP", "PP", "S", "LR")
 TRACES_ON_PAGE = 30
 
 _RAYLEIGH_PERIOD_S = 20
+_CLOSE_SHARE = 1 / 6
+"""A station is shown if it has samples within this much of the window."""
 _SAME_DIRECTION = {"Z": "Z", "N": "N1", "E": "E2"}
 _CORRELATED_BEFORE, _CORRELATED_AFTER, _MOST_LAG = 40, 120, 60
 """In samples at the scale's rate."""
@@ -106,7 +108,7 @@ def _recorded(centre: Centre, origin: Origin, streams: dict[StreamId, list[int]]
         distance_deg, due = _path(origin, station, view.phase, tables)
         if due is None:
             continue
-        start, end = _window(due, scale)
+        start, end = _window(due, scale, _CLOSE_SHARE)
         near = [each for each in spans[station.code] if each.starts_at < end and each.ends_at > start]
         usable = [each for each in near if scale.suits(each.sample_rate)]
         if best := min(
@@ -126,8 +128,8 @@ def _path(origin: Origin, station: Station, phase: str, tables: Tables) -> tuple
     return distance_deg, origin.time + timedelta(seconds=ray.time_s) if ray else None
 
 
-def _window(due: datetime, scale: Scale) -> tuple[datetime, datetime]:
-    return due - timedelta(seconds=scale.before_s), due + timedelta(seconds=scale.after_s)
+def _window(due: datetime, scale: Scale, share: float = 1) -> tuple[datetime, datetime]:
+    return due - timedelta(seconds=share * scale.before_s), due + timedelta(seconds=share * scale.after_s)
 
 
 def _filled(centre: Centre, origin: Origin, trace: Trace, keys: list[int], view: View) -> Trace:

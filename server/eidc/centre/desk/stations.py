@@ -6,15 +6,13 @@ from datetime import date
 from eidc.centre.context import Centre
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.overview import data_days, outlines_of_day
-from eidc.centre.evidence import gather
+from eidc.centre.health import StationDay, missing_serials, station_health
+from eidc.centre.health.stations import describe_gap
 from eidc.centre.queries.inventory import find_channels
-from eidc.model.health import StationHealth
 from eidc.model.problems import printable
 from eidc.model.requests import Constraints
 from eidc.model.stations import Channel, Station
-from eidc.model.times import DAY, midnight
-from eidc.seismology.health import diagnose
-from eidc.store import events, inventory, summaries
+from eidc.store import inventory, summaries
 from eidc.store.summaries import Residual
 
 
@@ -23,12 +21,14 @@ class StationRow:
     code: str
     station: Station | None
     """None if it reports, but its coordinates are not known."""
-    health: StationHealth | None
+    health: StationDay | None
 
 
 @dataclass(frozen=True, slots=True)
 class Network:
     rows: list[StationRow]
+    missing_reports: list[str]
+    """Gaps in the national centres' serial numbers."""
     day: date | None
     earlier: date | None
     later: date | None
@@ -50,10 +50,11 @@ def network(centre: Centre, day: date | None) -> Network:
     if day and day not in known:
         raise NotFoundError(f"Nothing has come for {day}.")
     day = day or next((each for each in known if each < centre.now().date()), known[-1] if known else None)
-    health = {each.station: each for each in _health(centre, day)} if day else {}
+    health = {each.station: each for each in station_health(centre, day)} if day else {}
     rows = [StationRow(code, stations.get(code), health.get(code)) for code in sorted(stations.keys() | health.keys())]
     return Network(
         sorted(rows, key=lambda row: (not (row.health and row.health.findings), not row.health)),
+        [describe_gap(gap) for gap in missing_serials(centre, day)] if day else [],
         day,
         max((each for each in known if day and each < day), default=None),
         min((each for each in known if day and each > day), default=None),
@@ -69,9 +70,3 @@ def station_sheet(centre: Centre, code: str, day_count: int, *, staff: bool) -> 
         solutions = [each.solution_id for day in days for each in outlines_of_day(connection, day, staff=staff)]
         residuals = summaries.residuals(connection, code, solutions)
     return StationSheet(epochs, find_channels(centre, Constraints(stations=(code,))), days[::-1], residuals)
-
-
-def _health(centre: Centre, day: date) -> list[StationHealth]:
-    with centre.transaction() as connection:
-        listed = [entry.event for entry in events.entries_of_day(connection, day) if entry.state.listed]
-        return diagnose(listed, gather(centre, connection, midnight(day), midnight(day) + DAY).observations)

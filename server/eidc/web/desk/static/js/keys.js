@@ -5,6 +5,7 @@ import { find, findAll, html, isShown, on } from "./dom.js";
 const NAMES = { ArrowUp: "↑", ArrowDown: "↓", ArrowLeft: "←", ArrowRight: "→", " ": "Space" };
 const TEXT_FIELDS = "textarea, input:not([type=checkbox], [type=radio])";
 const bindings = [];
+const nameOf = (key) => NAMES[key] ?? key.replace(/^[A-Z]$/, "⇧$&");
 
 export function bind(group, keys, title, act) {
   bindings.push({ group, keys, title, act });
@@ -37,12 +38,14 @@ function belongsToFocus({ target, key }) {
 addEventListener("keydown", (event) => {
   const hasModifier = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
   if (hasModifier || event.defaultPrevented || find("dialog[open]")) return;
-  if (event.target.matches(TEXT_FIELDS)) {
+  // A dialog that has just closed keeps the focus until the next frame.
+  const isFocused = isShown(event.target);
+  if (isFocused && event.target.matches(TEXT_FIELDS)) {
     if (event.key === "Escape" || (event.key === "Enter" && event.target.matches("[data-filter]"))) event.target.blur();
     return;
   }
   const found = [...controls(), ...bindings].find(({ keys, act }) => act && keys.includes(event.key));
-  if (found && !belongsToFocus(event)) {
+  if (found && !(isFocused && belongsToFocus(event))) {
     event.preventDefault();
     found.act(event.key);
   }
@@ -51,7 +54,7 @@ addEventListener("keydown", (event) => {
 on("click", "[data-open=keys]", () => {
   const groups = Map.groupBy([...controls(), ...bindings], ({ group }) => group);
   const line = ({ keys, title }) =>
-    html("div", {}, html("dt", {}, ...keys.map((key) => html("kbd", {}, NAMES[key] ?? key))), html("dd", {}, title));
+    html("div", {}, html("dt", {}, ...keys.map((key) => html("kbd", {}, nameOf(key)))), html("dd", {}, title));
   const sections = [...groups].map(([group, lines]) =>
     html("section", {}, html("h3", {}, group), html("dl", {}, ...lines.map(line))),
   );

@@ -2,7 +2,7 @@
 
 import { clamp, colour, drag, freshContext, html, svg } from "../dom.js";
 import { Figure } from "./figure.js";
-import { equidistantFrom, flat, landAround } from "./projections.js";
+import { equidistantFrom, flat, landAround, WORLD } from "./projections.js";
 import { roundStep } from "./ticks.js";
 
 const KM_PER_DEGREE = 111.19;
@@ -46,7 +46,7 @@ class MapFigure extends Figure {
     const placed = points.filter(({ lat }) => lat !== undefined);
     const centre = this.hasAttribute("centred") ? placed.at(-1) : undefined;
     const project = centre ? equidistantFrom(centre) : flat;
-    const fitted = centre ? Math.min(width, height) / 2 / this.reach(placed, project) : Math.min(width / 360, height / 165);
+    const fitted = centre ? Math.min(width, height) / 2 / this.reach(placed, project) : Math.min(width / 360, height / 2 / WORLD.halfHeight);
     const frame = { scale: fitted * this.view.zoom, x: width / 2 + this.view.x, y: height / 2 + this.view.y, width, height };
     const place = ({ lat, lon }) => {
       const { x, y } = project(lat, lon);
@@ -75,7 +75,8 @@ class MapFigure extends Figure {
     const context = freshContext(this.canvas, frame.width, frame.height);
     context.transform(frame.scale, 0, 0, frame.scale, frame.x, frame.y);
     if (centre) context.arc(0, 0, 180, 0, 2 * Math.PI);
-    else context.rect(-180, -90, 360, 180);
+    else context.rect(-180, -WORLD.halfHeight, 360, 2 * WORLD.halfHeight);
+    context.clip();
     context.fillStyle = colour("sea");
     context.fill();
     context.fillStyle = colour("land");
@@ -104,9 +105,10 @@ function distanceRings({ x, y, scale, width, height }) {
 
 function graticule({ x, y, scale }) {
   const step = scale > 12 ? 10 : 30;
+  const half = WORLD.halfHeight * scale;
   const lines = [];
-  for (let lon = -180 + step; lon < 180; lon += step) lines.push(`M${x + lon * scale} ${y - 90 * scale}v${180 * scale}`);
-  for (let lat = -90 + step; lat < 90; lat += step) lines.push(`M${x - 180 * scale} ${y + lat * scale}h${360 * scale}`);
+  for (let lon = -180 + step; lon < 180; lon += step) lines.push(`M${x + lon * scale} ${y - half}v${2 * half}`);
+  for (let lat = -90 + step; lat < 90; lat += step) lines.push(`M${x - 180 * scale} ${y + (lat / 90) * half}h${360 * scale}`);
   return svg("path", { class: "grid", d: lines.join("") });
 }
 

@@ -8,7 +8,9 @@ function fetchOnce(url) {
   return () => (answer ??= fetch(url).then((response) => response.json()).catch(() => []));
 }
 
-export const flat = (lat, lon) => ({ x: lon, y: -lat });
+/** The world is cut in the Atlantic, so that the Pacific's trenches stay whole. Shapes are true at 33 degrees. */
+export const WORLD = { middle: 150, stretch: 1.2, halfHeight: 90 * 1.2 };
+export const flat = (lat, lon) => ({ x: ((lon - WORLD.middle + 540) % 360) - 180, y: -lat * WORLD.stretch });
 
 /** Distance and azimuth from the centre are true, as a seismologist wants them. */
 export function equidistantFrom(centre) {
@@ -27,7 +29,12 @@ export function equidistantFrom(centre) {
 /** To be filled by the even-odd rule. Land that holds the antipode comes out inside out, and the rim rights it. */
 export async function landAround(centre) {
   const rings = await land();
-  if (!centre) return outline(rings, flat);
+  if (!centre) {
+    const uncut = outline(rings, (lat, lon) => ({ ...flat(lat, lon), x: lon - WORLD.middle }));
+    const twice = new Path2D(uncut);
+    twice.addPath(uncut, new DOMMatrix().translate(360, 0));
+    return twice;
+  }
   const path = outline(rings, equidistantFrom(centre));
   const antipode = { lat: -centre.lat, lon: centre.lon - 180 * Math.sign(centre.lon || 1) };
   if (rings.filter((ring) => holds(ring, antipode)).length % 2) {

@@ -12,6 +12,7 @@ import { Trace } from "./trace.js";
 
 const SHORTEST_S = 1;
 const FIRST_ZOOM = 4;
+const SETTLE_MS = 120;
 
 class RecordSection {
   panel = find("#waveforms");
@@ -33,6 +34,9 @@ class RecordSection {
     const mine = ++this.loads;
     this.hypocentre = find("#event").dataset.hypocentre;
     this.list.ariaBusy = true;
+    // A key that runs through the filters should not have the server work out each one.
+    if (mine > 1) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+    if (mine !== this.loads) return;
     try {
       const answer = await (await ask(this.panel.dataset.src + new URLSearchParams(this.view()))).json();
       if (mine === this.loads) this.show(answer);
@@ -121,7 +125,8 @@ class RecordSection {
       const [from, to] = this.window;
       const ticks = (width ? numberTicks(this.window, width / 70, " s") : []).flatMap(([value, label]) => {
         const x = left + (width * (value - from)) / (to - from);
-        return [svg("path", { class: "zero", d: `M${x} 0v4` }), svg("text", { x, y: 15, "text-anchor": "middle" }, label)];
+        const text = svg("text", { x, y: 15, "text-anchor": x > left + width - 20 ? "end" : "middle" }, label);
+        return [svg("path", { class: "zero", d: `M${x} 0v4` }), text];
       });
       find(".time-axis").replaceChildren(...ticks);
     });

@@ -3,7 +3,7 @@
 import { colour, freshContext, html } from "../dom.js";
 
 const FILLED_SHARE = 0.46;
-const LABEL_GAP = 6;
+const LABEL_GAP = 4;
 
 export class Trace {
   picks = [];
@@ -73,9 +73,10 @@ export class Trace {
       context.moveTo(place, 0);
       context.lineTo(place, height);
       context.stroke();
-      if (place < freeFrom) continue;
-      context.fillText(phase, place + 3, height - 3);
-      freeFrom = place + context.measureText(phase).width + LABEL_GAP;
+      const labelFrom = place - context.measureText(phase).width - LABEL_GAP;
+      if (labelFrom < freeFrom) continue;
+      context.fillText(phase, labelFrom, height - 3);
+      freeFrom = place;
     }
     context.setLineDash([]);
   }

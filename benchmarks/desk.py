@@ -1,0 +1,161 @@
+"""How fast the review desk answers: with 8 and with 42 days stored, and for an event of 2,000 readings.
+
+Run it as `python benchmarks/desk.py`. Requests go to the application in this process, on an embedded PostgreSQL.
+The latest day is simulated, received and associated. Each earlier one is simulated and received too, but its
+events are the latest day's, moved back.
+"""
+
+import os
+import re
+import tempfile
+import time
+from dataclasses import replace
+from datetime import date, timedelta
+from statistics import median
+
+import numpy as np
+from starlette.testclient import TestClient
+
+from eidc.centre.accounts import add_user
+from eidc.centre.context import open_centre
+from eidc.centre.evidence import gather
+from eidc.centre.intake import accept_all
+from eidc.centre.issuing import freeze, issue_now
+from eidc.centre.processing import process_waiting
+from eidc.centre.simulated_reports import reports, waveform_messages
+from eidc.formats.station_lists import write_csv
+from eidc.model.events import Arrival, Bulletin, Event, Origin
+from eidc.model.times import DAY, iso, midnight
+from eidc.seismology.location import predicted_onsets
+from eidc.seismology.simulation import global_network, simulate_day
+from eidc.settings import Settings, cache_folder
+from eidc.store import events
+from eidc.store.events import EventState
+from eidc.store.messages import Delivery, Route
+from eidc.web.app import build_app
+
+LATEST = date(1991, 6, 2)
+NETWORK = global_network(60, 1)
+LARGE_EVENT_READINGS = 2000
+REPEATS = 7
+PASSWORD = "benchmark"
+
+
+class Analyst:
+    def __init__(self, centre):
+        add_user(centre, "analyst", "analyst", PASSWORD)
+        self.client = TestClient(build_app(centre))
+        self.renew_token()
+        self.post("/login", name="analyst", password=PASSWORD)
+        self.renew_token()
+
+    def renew_token(self):
+        self.csrf = re.search(r'name="csrf" value="(\w+)"', self.get("/request").text)[1]
+
+    def get(self, path):
+        return self.client.get(path).raise_for_status()
+
+    def post(self, path, **fields):
+        return self.client.post(path, data={"csrf": self.csrf, **fields}).raise_for_status()
+
+
+def receive(centre, texts, day):
+    received = midnight(day) + DAY
+    accept_all(centre, (Delivery(raw=text.encode(), route=Route.FILE, received_at=received) for text in texts))
+    process_waiting(centre)
+
+
+def store_latest_day(centre):
+    simulated = simulate_day(LATEST, NETWORK)
+    messages = (*reports(simulated), *waveform_messages(simulated, NETWORK))
+    receive(centre, ["".join(write_csv(NETWORK)), *(text for _, text in messages)], LATEST)
+    return issue_now(centre, "IEL", LATEST).events
+
+
+def store_earlier_day(centre, days_back, latest_events):
+    day = LATEST - days_back * DAY
+    receive(centre, [text for _, text in reports(simulate_day(day, NETWORK))], day)
+    with centre.transaction() as connection:
+        moved = (
+            replace(each, origin=replace(each.origin, time=each.origin.time - days_back * DAY))
+            for each in latest_events
+        )
+        stored = tuple(events.create(connection, each, EventState.AUTOMATIC, centre.now()).event for each in moved)
+        for kind in ("IEL", "CEL", "FEB"):
+            freeze(centre, connection, Bulletin(events=stored), kind, day)
+
+
+def store_large_event(centre):
+    """Each station reads its first onset, with an error of 0.7 s."""
+    stations = [
+        replace(each, code=f"L{number:04}") for number, each in enumerate(global_network(LARGE_EVENT_READINGS, 2))
+    ]
+    origin = Origin(time=midnight(LATEST + DAY) + timedelta(hours=12), latitude=38.3, longitude=142.4, depth_km=30)
+    random, rows = np.random.default_rng(1), ["station,time,phase,amplitude_nm,period_s"]
+    for station in stations:
+        phase, due = next(iter(predicted_onsets(origin, station).items()))
+        rows.append(f"{station.code},{iso(due + timedelta(seconds=random.normal(0, 0.7)))},{phase},900,1")
+    receive(centre, ["".join(write_csv(stations)), "\n".join(rows)], LATEST + DAY)
+    with centre.transaction() as connection:
+        evidence = gather(centre, connection, origin.time, origin.time)
+        arrivals = (
+            Arrival(reading=each, phase=each.phase, time_defining=True) for each in evidence.observations.readings
+        )
+        event = evidence.relocated(Event(origin=origin, arrivals=tuple(arrivals)))
+        assert len(event.arrivals) == LARGE_EVENT_READINGS
+        return events.create(connection, event, EventState.AUTOMATIC, centre.now())
+
+
+def timed(request):
+    """Median milliseconds on the clock, and of this process's CPU, after one request to warm up."""
+    request()
+    walls, cpus = [], []
+    for _ in range(REPEATS):
+        wall, cpu = time.perf_counter(), time.process_time()
+        request()
+        walls.append(time.perf_counter() - wall)
+        cpus.append(time.process_time() - cpu)
+    return f"{1000 * median(walls):7.0f} {1000 * median(cpus):7.0f}"
+
+
+def time_pages(centre, analyst):
+    listed = store_latest_day(centre)
+    largest = max(listed, key=lambda event: len(event.arrivals))
+    day, event = f"/days/{LATEST}", f"/events/{largest.id}"
+    paths = ["/", "/findings", "/days", day, f"{day}/unassociated", f"{day}/changes", f"{day}/others"]
+    paths += [event, f"{event}/loose", f"{event}/waveforms?band=1-3&unit=nm&align=correlation"]
+    paths += ["/stations", f"/stations/{largest.arrivals[0].reading.station}"]
+    paths += ["/messages", "/messages?box=problems", "/request"]
+    figures = []
+    for first, stored in ((1, 8), (8, 42)):
+        for days_back in range(first, stored):
+            store_earlier_day(centre, days_back, listed)
+        with centre.transaction() as connection:
+            connection.execute("ANALYZE")
+        figures.append([timed(lambda path=path: analyst.get(path)) for path in paths])
+    print(f"{f'{len(listed)} events a day':36} {'8 days':>15} {'42 days':>15}\n{'ms':36}" + "   clock     CPU" * 2)
+    for path, few, many in zip(paths, *figures, strict=True):
+        print(f"{path.partition('band')[0]:36} {few} {many}", flush=True)
+
+
+def time_large_event(centre, analyst):
+    entry = store_large_event(centre)
+    path, versions = f"/events/{entry.id}", iter(range(entry.version, entry.version + REPEATS + 1))
+    print(f"\nAn event of {LARGE_EVENT_READINGS:,} readings")
+    print(f"{'page':36}", timed(lambda: analyst.get(path)))
+    print(f"{'relocation, previewed':36}", timed(lambda: analyst.post(f"{path}/preview", version=entry.version)))
+    print(f"{'relocation, kept':36}", timed(lambda: analyst.post(f"{path}/relocate", version=next(versions))))
+
+
+def main():
+    os.environ["EIDC_CACHE_DIR"] = str(cache_folder())
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["EIDC_DATA_DIR"] = folder
+        with open_centre(Settings(database_url=None), lambda: midnight(LATEST) + 2 * DAY) as centre:
+            analyst = Analyst(centre)
+            time_pages(centre, analyst)
+            time_large_event(centre, analyst)
+
+
+if __name__ == "__main__":
+    main()
