@@ -36,7 +36,7 @@ def replay(connection: Connection, scope: Scope) -> list[Reading]:
         by_item[value.item_id].append(value)
     sources = items.by_ids(connection, by_item)
     histories: list[list[Value]] = []
-    for item in sorted(sources.values(), key=cmp_to_key(lambda one, other: 1 if is_later(one, other) else -1)):
+    for item in sorted(sources.values(), key=cmp_to_key(_order)):
         _extend(histories, sorted(by_item[item.id], key=lambda value: (value.reading.line or 0, value.reading.time)))
     # The current values that end a history keep their ids; the other ids are free for those that need one.
     kept = {history[-1].reading.id for history in histories if history[-1].is_current}
@@ -44,6 +44,10 @@ def replay(connection: Connection, scope: Scope) -> list[Reading]:
     for history in histories:
         changed += _entered(connection, history, sources, kept)
     return changed
+
+
+def _order(one: Item, other: Item) -> int:
+    return 1 if is_later(one, other) else -1
 
 
 def _extend(histories: list[list[Value]], stated: Sequence[Value]) -> None:

@@ -8,6 +8,13 @@ from psycopg.rows import class_row
 from eidc.model.stations import StreamId
 from eidc.store.database import Connection, column, scalar
 
+_STATED = """
+    SELECT station, time AS start, time AS "end", true AS is_reading, item_id FROM readings
+    WHERE time >= %(start)s AND time < %(end)s AND NOT withdrawn
+    UNION ALL
+    SELECT station, starts_at, ends_at, false, item_id FROM statements
+    WHERE kind = 'interval' AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%(start)s, %(end)s, '()')
+    """
 _WITH_RECEIPT = """
     JOIN items ON items.id = item_id JOIN messages ON messages.id = message_id
     LEFT JOIN first_receipts AS first ON (first.ndc, first.digest) = (items.ndc, items.digest)
@@ -75,16 +82,18 @@ class SerialGap:
 def reported(connection: Connection, start: datetime, end: datetime) -> list[Reported]:
     query = f"""
         SELECT station, start, "end", is_reading, items.ndc, message_id, route, {_FIRST_RECEIVED} AS received_at
-        FROM (
-            SELECT station, time AS start, time AS "end", true AS is_reading, item_id FROM readings
-            WHERE time >= %(start)s AND time < %(end)s AND NOT withdrawn
-            UNION ALL
-            SELECT station, starts_at, ends_at, false, item_id FROM statements
-            WHERE kind = 'interval' AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%(start)s, %(end)s, '()')
-        ) AS stated {_WITH_RECEIPT}
-        ORDER BY start, message_id
+        FROM ({_STATED}) AS stated {_WITH_RECEIPT} ORDER BY start, message_id
         """
     return connection.cursor(row_factory=class_row(Reported)).execute(query, {"start": start, "end": end}).fetchall()
+
+
+def last_reporters(connection: Connection, start: datetime, end: datetime) -> dict[str, str]:
+    """For each station with a reading or an interval in the span, the centre that reported the last."""
+    query = f"""
+        SELECT DISTINCT ON (station) station, ndc FROM ({_STATED}) AS stated JOIN items ON items.id = item_id
+        ORDER BY station, start DESC, item_id DESC
+        """
+    return dict(connection.execute(query, {"start": start, "end": end}).fetchall())
 
 
 def recorded(connection: Connection, start: datetime, end: datetime, stations: list[str] | None) -> list[Recorded]:

@@ -52,16 +52,15 @@ def station_health(centre: Centre, day: date) -> list[StationDay]:
     whole_day = start, end = midnight(day), midnight(day) + DAY
     due = end + timedelta(hours=centre.settings.deadlines.reports)
     with centre.transaction() as connection:
-        of_week = reporting.reported(connection, start - EXPECTED_FOR, end)
-        reported = by(lambda each: each.station, (each for each in of_week if each.start >= start or each.end > start))
+        reporters = reporting.last_reporters(connection, start - EXPECTED_FOR, end)
+        reported = by(lambda each: each.station, reporting.reported(connection, start, end))
         recorded = by(lambda each: each.station, reporting.recorded(connection, start, end, None))
-        senders = {code: each[-1].ndc for code, each in recorded.items()} | {each.station: each.ndc for each in of_week}
+        senders = {code: each[-1].ndc for code, each in recorded.items()} | reporters
         observations = _observations(connection, whole_day, list(senders))
         diagnosed = _diagnosed(connection, whole_day, observations)
         onsets = by(lambda each: each.station, observations.readings)
         outages = by(lambda each: each.station, observations.outages)
         of_headers = _of_headers(connection, recorded, observations.stations, onsets)
-    reporters = {each.station for each in of_week}
 
     def judged(code: str) -> StationDay:
         health = diagnosed.get(code) or StationHealth(station=code, readings=0, associated=0)

@@ -1,5 +1,6 @@
 """Each national centre's daily summary of its stations."""
 
+import logging
 from collections.abc import Sequence
 from datetime import date, timedelta
 
@@ -10,9 +11,12 @@ from eidc.centre.mailing import own_address, post
 from eidc.formats.layout import lay_out
 from eidc.model.times import DAY, midnight
 from eidc.store import days, ndcs, rounds
-from eidc.store.database import Connection
+from eidc.store.database import Connection, will_pass
+from eidc.store.reporting import SerialGap
 
 _DUTY = "daily summary"
+
+log = logging.getLogger(__name__)
 
 
 def days_to_summarise(centre: Centre, connection: Connection) -> list[date]:
@@ -39,7 +43,7 @@ def send_summaries(centre: Centre) -> None:
             ndc for ndc in ndcs.every(connection) if ndc.daily_summary and ndc.code not in peers_of(centre.settings)
         ]
     for day in due:
-        health, gaps = (station_health(centre, day), missing_serials(centre, day)) if wanting else ([], [])
+        health, gaps = _judged(centre, day) if wanting else ([], [])
         with centre.transaction() as connection:
             if not rounds.claim(connection, _DUTY, midnight(day)):
                 continue
@@ -47,6 +51,17 @@ def send_summaries(centre: Centre) -> None:
                 if stations := [each for each in health if each.ndc == ndc.code]:
                     missing = [describe_gap(gap) for gap in gaps if gap.ndc == ndc.code]
                     _mail(centre, connection, ndc, day, stations, missing)
+
+
+def _judged(centre: Centre, day: date) -> tuple[list[StationDay], list[SerialGap]]:
+    """A fault in one day must not hold up the days after it."""
+    try:
+        return station_health(centre, day), missing_serials(centre, day)
+    except Exception as error:
+        if will_pass(error):
+            raise
+        log.exception("the stations could not be judged for %s", day)
+        return [], []
 
 
 def _mail(
