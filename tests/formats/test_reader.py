@@ -1,13 +1,10 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from eidc import limits
 from eidc.formats import css, reading_csv
 from eidc.formats.files import read_bytes, read_file
 from eidc.model.messages import MessageKind
 from eidc.model.problems import InputError
-from tests.fuzz.messages import SEEDS, read_without_failing
 from tests.support.reading import HEADING, RECEIVED, REPORT, REQUEST, read_all, read_clean, read_one
 
 CSV = "station,time\nABC,2021-03-04T05:06:07\n"
@@ -54,14 +51,6 @@ def test_messages_past_the_limit_are_named(monkeypatch):
     monkeypatch.setattr(limits, "MESSAGES_IN_INPUT", 3)
     *requests, excess = read_all(REQUEST * 9)
     assert (len(requests), "limit of 3" in excess.contents.problems[0].message) == (3, True)
-
-
-@given(st.data())
-def test_no_edit_of_a_good_message_makes_a_reader_fail(data):
-    for seed in SEEDS:
-        start = data.draw(st.integers(0, len(seed)))
-        inserted = data.draw(st.binary(max_size=4) | st.sampled_from(b" ".join(SEEDS).split()))
-        read_without_failing(seed[:start] + inserted + seed[start + data.draw(st.integers(0, 12)) :])
 
 
 def test_a_file_s_messages_are_joined_and_its_problems_carry_its_name(tmp_path):

@@ -31,6 +31,18 @@ def test_a_declared_charset_counts_when_it_can_be_right(text, encoding, declared
     assert decode(text.encode(encoding), declared) == text
 
 
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("Zürich 5".encode() + b"\xb0", "Zürich 5°"),
+        ("Обнинск".encode() + b"\x81" + "\nTōkyō".encode(), "Обнинск\ufffd\nTōkyō"),
+        ("Zürich, »Fuß«, Genève".encode("cp1252"), "Zürich, »Fuß«, Genève"),
+    ],
+)
+def test_a_stray_byte_in_utf8_costs_only_itself(data, text):
+    assert decode(data) == text
+
+
 def test_what_editors_and_tapes_add_is_dropped():
     assert decode("MAG\u00a04\n\x1a\0\0\0\0".encode()) == "MAG 4\n"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from eidc import limits
 from eidc.formats import css
 from eidc.formats.reader import read_messages
+from eidc.formats.screening import screened
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import InputError, Problem
 
@@ -16,7 +17,7 @@ _STANDARD_INPUT = Path("-")
 def read_file(path: Path, *, received: datetime | None = None) -> Contents:
     """All that its messages hold. `received`, by default now, settles the decade of a Level I report."""
     if css.recognises(path):
-        return css.read_tables(path)
+        return screened(css.read_tables(path))
     name = _name(path)
     messages = read_messages(read_bytes(path), received=received or datetime.now(UTC), source=name)
     return Contents.renumbered(_contents(message, name) for message in messages)

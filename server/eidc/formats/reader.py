@@ -16,9 +16,10 @@ from eidc.formats.gse.message import read_message
 from eidc.formats.mail import read_headers
 from eidc.formats.mail.parts import Part, unwrap
 from eidc.formats.passage import Passage
+from eidc.formats.screening import screened
 from eidc.formats.text import decode
 from eidc.model.messages import Contents, Message, MessageKind
-from eidc.model.problems import InputError, Problem
+from eidc.model.problems import InputError, Problem, printable
 from eidc.model.requests import Order, Request
 from eidc.model.times import as_utc
 
@@ -39,7 +40,7 @@ _NO_MESSAGE_HINT = "a message begins with BEGIN or with a report's heading; send
 def read_messages(data: bytes, *, received: datetime, source: str = "") -> list[Message]:
     """At least one message, whatever `data` is: what is wrong with it stands among their problems."""
     messages = _guarded(_read, data, as_utc(received))
-    return [_named(_shortened(message), source) for message in messages]
+    return [_named(_shortened(replace(each, contents=screened(each.contents))), source) for each in messages]
 
 
 def _read(data: bytes, received: datetime) -> list[Message]:
@@ -132,7 +133,16 @@ def _text_if_any(data: bytes) -> str:
 
 
 def _named(message: Message, source: str) -> Message:
-    problems = tuple(replace(each, source=each.source or source) for each in message.contents.problems)
+    """Its problems can quote any bytes, and are made fit to store and to show."""
+    problems = tuple(
+        replace(
+            each,
+            message=printable(each.message),
+            source=printable(each.source or source),
+            text=each.text.replace("\0", "?"),
+        )
+        for each in message.contents.problems
+    )
     return replace(message, contents=replace(message.contents, problems=problems))
 
 

@@ -105,9 +105,8 @@ def _channels(sheet: Sheet) -> Contents:
         channels.append(channel := Channel(**dict(zip(columns, values, strict=True))))
         if scale and frequency_hz and units.upper() in DERIVATIVES:
             counts_per_m = scale * (2 * math.pi * frequency_hz) ** DERIVATIVES[units.upper()]
-            responses.append(
-                Response.of(channel, nm_per_count=1e9 / counts_per_m, calibration_period_s=1 / frequency_hz)
-            )
+            nm_per_count = 1e9 / counts_per_m if counts_per_m else math.inf
+            responses.append(Response.of(channel, nm_per_count=nm_per_count, calibration_period_s=1 / frequency_hz))
     return Contents(
         stations=stations_of(channels), channels=tuple(channels), responses=tuple(responses), problems=sheet.problems()
     )

@@ -20,6 +20,7 @@ _SAMPLE = 65_536
 _BINARY_SHARE = 0.04
 """Of control characters. Compressed or random bytes hold about a tenth."""
 _CONTROL = re.compile("[\x00\x02\x04-\x08\x0e-\x19\x1b-\x1f\x7f]")
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _REPLACEMENTS = (
     ("\r\r\n", "\n"),
     ("\r\n", "\n"),
@@ -50,7 +51,15 @@ def _characters(data: bytes, charset: str | None) -> str:
             text = data.decode(guess)
             # UTF-7 can spell half a surrogate pair, which no database takes.
             return text.encode(errors="replace").decode() if guess == "utf-7" else text
-    return data.decode("cp1252", "replace")
+    return _mixed(data)
+
+
+def _mixed(data: bytes) -> str:
+    """Windows-1252, or UTF-8 with stray bytes of it. In the first, few bytes pair up as UTF-8 by chance."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(text) - len(text.encode(errors="ignore").decode())
+    paired = len(text) - strays - len(text.encode("ascii", "ignore"))
+    return text.translate(_STRAYS) if paired >= strays else data.decode("cp1252", "replace")
 
 
 def _trusted(charset: str | None) -> str | None:
