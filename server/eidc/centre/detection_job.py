@@ -39,9 +39,9 @@ def search_due_hours(centre: Centre, is_stopping: Callable[[], bool] = lambda: F
     while detector.stations and not is_stopping():
         with centre.transaction() as connection:
             wait = timedelta(minutes=detector.wait_minutes)
-            detector_hours.enter_new(connection, detector.stations, centre.now(), wait)
+            if detector_hours.enter_new(connection, detector.stations, centre.now(), wait):
+                detector_hours.hasten_complete(connection, detector.stations, centre.now(), _MARGIN)
         with centre.transaction() as connection:
-            detector_hours.hasten_complete(connection, detector.stations, centre.now(), _MARGIN)
             if not (hour := detector_hours.claim_due(connection, centre.now())):
                 return
             _take(centre, connection, hour)

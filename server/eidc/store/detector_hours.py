@@ -23,9 +23,9 @@ def any_work(connection: Connection, stations: Sequence[str], now: datetime) -> 
     return bool(scalar(connection, query, {"stations": list(stations), "seen": _last_seen(connection), "now": now}))
 
 
-def enter_new(connection: Connection, stations: Sequence[str], now: datetime, wait: timedelta) -> None:
-    """An hour waits from its end, or from when its first data were seen if that is later."""
-    connection.execute(
+def enter_new(connection: Connection, stations: Sequence[str], now: datetime, wait: timedelta) -> bool:
+    """Whether any segment was new. An hour waits from its end, or from when its first data were seen if later."""
+    entered = connection.execute(
         f"""
         INSERT INTO detector_hours AS known (hour, last_segment_id, due_at)
         SELECT hour, max(id), greatest(%(now)s, hour + interval '1 hour') + %(wait)s FROM (
@@ -36,6 +36,7 @@ def enter_new(connection: Connection, stations: Sequence[str], now: datetime, wa
         """,
         {"stations": list(stations), "seen": _last_seen(connection), "now": now, "wait": wait},
     )
+    return entered.rowcount > 0
 
 
 def hasten_complete(connection: Connection, stations: Sequence[str], now: datetime, margin: timedelta) -> None:

@@ -1,0 +1,48 @@
+from prometheus_client.parser import text_string_to_metric_families
+from starlette.testclient import TestClient
+
+from eidc.centre import ndcs
+from eidc.web.app import build_app
+from tests.support.centres import deliver_mail
+from tests.support.reports import at, report, section
+from tests.support.stocked import leave_a_message_waiting
+
+
+def scraped(centre):
+    response = TestClient(build_app(centre)).get("/metrics")
+    assert (response.status_code, response.headers["content-type"][:25]) == (200, "text/plain; version=0.0.4")
+    samples = (sample for family in text_string_to_metric_families(response.text) for sample in family.samples)
+    return {" ".join([sample.name.removeprefix("eidc_"), *sample.labels.values()]): sample.value for sample in samples}
+
+
+def test_the_metrics_tell_what_came_and_what_waits(centre):
+    ndcs.register(centre, "XYZ", "ops@ndc.example", allow_unsigned=True)
+    ndcs.register(centre, "MUTE", "ops@mute.example")
+    deliver_mail(centre, report(section("ALFA", at(1)), section("BRVO", at(2))))
+    deliver_mail(centre, report(section("CHAR", at(3))), sender="nobody@elsewhere.example")
+    leave_a_message_waiting(centre)
+    heard = centre.now().timestamp()
+    centre.now.advance(hours=43)
+    expected = {
+        "database_up": 1,
+        "messages_total": 3,
+        "readings_total": 2,
+        "unfinished_messages waiting": 1,
+        "unfinished_messages held": 1,
+        "unfinished_messages failed": 0,
+        "unsent_mails waiting": 1,
+        "longest_wait_seconds message": 43 * 3600,
+        "longest_wait_seconds parcel": 0,
+        "pending_jobs intake": 3,
+        "workers": 0,
+        "edition_delay_seconds": 3600,
+        "last_message_timestamp_seconds XYZ": heard,
+        "last_message_timestamp_seconds MUTE": 0,
+    }
+    metrics = scraped(centre)
+    assert {name: metrics[name] for name in expected} == expected
+
+
+def test_without_the_database_they_say_so(centre):
+    centre.database.close()
+    assert scraped(centre) == {"database_up": 0}
