@@ -113,7 +113,7 @@ def test_obspy_s_isf_bulletins(obspy_data, name, expected):
         ("gse_2.0_2_begins.txt", 2, 0),
         ("gse_2.0_non_standard.txt", 2, 0),
         ("event.txt", 1, 0),
-        ("gse_2.0_incomplete.txt", 1, 1),
+        ("gse_2.0_incomplete.txt", 0, 1),
     ],
 )
 def test_obspy_s_gse2_bulletins(obspy_data, name, events, problems):

@@ -12,7 +12,7 @@ from eidc.model.messages import Message
 Reader = Callable[[Passage, datetime], Message]
 
 _BEGIN = r"BEGIN(?:[ \t]+(?:GSE|IMS|[A-Z]{2,4}\d)\S*)?[ \t]*$|CONTINUATION[ \t]+\d"
-_GSE_START = rf"{_BEGIN}|MSG_TYPE[ \t]|DATA_TYPE[ \t]|(?:WID2|OUT2) +\d|CAL2 "
+_GSE_START = rf"{_BEGIN}|MSG_TYPE[ \t]|DATA_TYPE[ \t]|(?:WID2|OUT2) +\d|(?:CAL2|PAZ2|FAP2|GEN2|DIG2|FIR2) "
 _FLAGS = re.I | re.M | re.A
 _START = re.compile(rf"^(?P<quoted>[ \t]*>.*)|^(?P<gse>{_GSE_START})|{scanner.HEADING}", _FLAGS)
 _SET_IN = re.compile(rf"^(?P<margin>[>| \t]{{1,80}}+)(?:{_GSE_START}|{scanner.HEADING})", _FLAGS)

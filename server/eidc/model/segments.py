@@ -14,6 +14,16 @@ from eidc.model.stations import Channel, StreamId
 _ROUNDING_S = 0.9e-6
 
 
+@dataclass(frozen=True, slots=True)
+class Steering:
+    """The beam that a segment is, if it is no single sensor's record."""
+
+    id: str
+    azimuth: float | None = None
+    slowness: float | None = None
+    """In seconds a degree; -999 for a vertical beam."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Segment:
     """An unbroken run of samples."""
@@ -27,6 +37,7 @@ class Segment:
     calibration_period_s: float | None = None
     sensor: Channel | None = None
     """Place, orientation and instrument, as far as the segment's own header gives them."""
+    beam: Steering | None = None
     wrong_checksum: bool = False
     line: int | None = None
 

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from psycopg.rows import class_row
 
-from eidc.model.segments import Segment
+from eidc.model.segments import Segment, Steering
 from eidc.model.stations import Channel, StreamId
 from eidc.store.database import Connection, scalar
 from eidc.store.documents import dump, load
@@ -43,6 +43,7 @@ class _Header:
     nm_per_count: float | None = None
     calibration_period_s: float | None = None
     sensor: Channel | None = None
+    beam: Steering | None = None
     line: int | None = None
 
 
@@ -91,7 +92,7 @@ def _rows(segment: Segment) -> Iterator[Segment]:
 
 
 def _values(item: Item, stream_id: int, segment: Segment) -> dict[str, object]:
-    header = _Header(segment.nm_per_count, segment.calibration_period_s, segment.sensor)
+    header = _Header(segment.nm_per_count, segment.calibration_period_s, segment.sensor, segment.beam)
     packed = pack(segment.samples)
     digest = hashlib.sha256(f"{dump(header)} {segment.sample_rate} {segment.wrong_checksum}".encode() + packed)
     return {
@@ -163,6 +164,7 @@ def fetch(connection: Connection, ids: Collection[int], stream: StreamId) -> dic
             nm_per_count=header.nm_per_count,
             calibration_period_s=header.calibration_period_s,
             sensor=header.sensor,
+            beam=header.beam,
             wrong_checksum=row.wrong_checksum,
         )
     return found

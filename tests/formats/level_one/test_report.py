@@ -249,12 +249,29 @@ def test_readings_under_a_date_that_does_not_exist_go_to_no_other_day():
 
 @pytest.mark.parametrize(
     ("heading", "cause"),
-    [(HEADING.replace("210304", "210231"), "210231 does not exist"), ("", "no heading"), ("SEISMO N8\n", "serial")],
+    [("210231 XP01 XYZ WAS 63\n", "210231 does not exist"), ("", "no heading")],
 )
 def test_no_year_is_guessed(heading, cause):
     message = read_one(f"{heading}ABC MAR04 EP010000.0\nSTOP\n")
     assert (message.kind, message.heading, message.contents.readings) == (MessageKind.REPORT, None, ())
     assert [cause in each.message for each in message.contents.problems] == [True]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cause"),
+    [
+        ("XYZ WAS 210305 0500 A 1 1 210305 0500\n210231 XP01 XYZ WAS 63", "210231 does not exist"),
+        ("XYZ WAS 210305 0500 A 1 1 210305 0500\n21034 XP01 XYZ WAS 63", "21034 does not exist"),
+        ("210304 XP01 XYZ WAS", "ends too early"),
+        ("210304 XP01 XYZ WAS 6E", "heading"),
+        ("SEISMO N1", "serial"),
+        ("SEISMO N1234567", "serial"),
+    ],
+)
+def test_a_faulty_heading_that_still_tells_the_year_costs_no_reading(heading, cause):
+    contents = read_one(f"{heading}\nABC MAR04 EP010000.0\nSTOP\n", utc(2021, 3, 5)).contents
+    assert [(each.station, each.time) for each in contents.readings] == [("ABC", utc(2021, 3, 4, 1))]
+    assert [cause in each.message for each in contents.problems] == [True]
 
 
 def test_a_missing_stop_is_named_and_costs_no_later_report():

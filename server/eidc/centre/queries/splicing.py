@@ -63,7 +63,7 @@ def _continues(first: Segment, length: int, piece: Segment) -> bool:
 
 def _recording(segment: Segment) -> tuple[object, ...]:
     calibration = segment.nm_per_count, segment.calibration_period_s
-    return segment.sample_rate, segment.samples.dtype, segment.wrong_checksum, calibration
+    return segment.sample_rate, segment.samples.dtype, segment.wrong_checksum, calibration, segment.beam
 
 
 def _whole(run: Sequence[Segment]) -> Segment:

@@ -89,7 +89,8 @@ def read_number_range(keyword: Keyword, node: Node) -> Range[float] | None:
 
 def read_list(keyword: Keyword, node: Node) -> tuple[str, ...]:
     spelt = str if keyword.name in _CASE_MATTERS else str.upper
-    return tuple(dict.fromkeys(map(spelt, tokens(node))))
+    # FDSN has taught people to write a blank code as two dashes.
+    return tuple(dict.fromkeys("" if item == "--" else spelt(item) for item in tokens(node)))
 
 
 def read_choice(word: Token, choices: tuple[str, ...], of: str) -> str:

@@ -31,9 +31,11 @@ _READERS: dict[str, Callable[[DataSection], Contents]] = {
     **dict.fromkeys(("BULLETIN", "EVENT", "ORIGIN"), read_bulletin),
     **dict.fromkeys(NOTE_TYPES, read_note),
 }
-_BARE_TYPES = {"WID2": "WAVEFORM", "OUT2": "WAVEFORM", "CAL2": "RESPONSE"}
+_BARE_TYPES = {"WID2": "WAVEFORM", "OUT2": "WAVEFORM"} | dict.fromkeys(
+    ("CAL2", "PAZ2", "FAP2", "GEN2", "DIG2", "FIR2"), "RESPONSE"
+)
 """Files of these types often begin without a DATA_TYPE line."""
-_FIRST_SECTION = re.compile(r"^(?:DATA_TYPE\b|(?:WID2|OUT2|CAL2) )", re.I | re.M)
+_FIRST_SECTION = re.compile(rf"^(?:DATA_TYPE\b|(?:{'|'.join(_BARE_TYPES)}) )", re.I | re.M)
 _NEXT_SECTION = re.compile(r"\nDATA_TYPE\b", re.I)
 _TIME_STAMP = re.compile(r"\nTIME_STAMP\b.*", re.I)
 

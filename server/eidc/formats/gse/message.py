@@ -35,6 +35,10 @@ def read_message(passage: Passage, received: datetime) -> Message:
         request, problems = _read_request(Passage(text[:end], passage.first_line), kind, received)
         contents = Contents()
     problems += [*contents.problems, *_missing_ends(passage, has_stop=has_stop)]
+    if contents.bulletins and _has_envelope(passage) and not has_stop:
+        # A segment has a checksum to show that it is whole. A bulletin has only STOP, and would replace a whole one.
+        contents = replace(contents, bulletins=())
+        problems[-1] = replace(problems[-1], message=f"{problems[-1].message}; its bulletin is left out")
     return Message(
         kind=kind,
         text=text,
@@ -58,13 +62,16 @@ def _read_request(passage: Passage, kind: MessageKind, received: datetime) -> tu
 
 
 def _missing_ends(passage: Passage, *, has_stop: bool) -> Iterator[Problem]:
-    """Files of bare sections are common, and have no envelope to be incomplete."""
-    first_word = passage.text[:8].upper()
-    if first_word == "MSG_TYPE":
+    if passage.text[:8].upper() == "MSG_TYPE":
         hint = "begin it with a line such as BEGIN IMS1.0"
         yield Problem("the message has no BEGIN line", passage.first_line, 1, hint=hint)
-    if first_word.startswith(("BEGIN", "MSG_TYPE")) and not has_stop:
+    if _has_envelope(passage) and not has_stop:
         yield passage.missing_stop()
+
+
+def _has_envelope(passage: Passage) -> bool:
+    """Files of bare sections are common, and have no envelope to be incomplete."""
+    return passage.text[:8].upper().startswith(("BEGIN", "MSG_TYPE"))
 
 
 def _likely_kind(opening: Opening, *, has_data: bool) -> MessageKind:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from itertools import pairwise
 from typing import Any
@@ -19,7 +19,7 @@ from eidc.formats.gse.section import DataSection
 from eidc.formats.gse.tables import is_comment, is_old, read_row
 from eidc.model.messages import Contents
 from eidc.model.problems import InputError, Problem
-from eidc.model.segments import Segment
+from eidc.model.segments import Segment, Steering
 from eidc.model.stations import Channel, Outage
 
 _STREAM = (Time("start", 6, 28), Text("station", 30, 34), Text("channel", 36, 38), Text("location", 40, 43))
@@ -44,6 +44,7 @@ STA2 = Row(
     FineDecimal("elevation", 50, 54, 3),
     FineDecimal("depth", 56, 60, 3),
 )
+BEA2 = Row(Literal(1, "BEA2"), Text("id", 6, 17), Decimal("azimuth", 19, 23, 1), Decimal("slowness", 25, 29, 1))
 OUT2 = Row(Literal(1, "OUT2"), *_STREAM, Decimal("duration", 45, 55, 3))
 CHK2 = Row(Literal(1, "CHK2"), Integer("checksum", 6, 13))
 
@@ -55,6 +56,7 @@ _INTEGERS_IN_A_LINE = 6
 _BLOCK_SAMPLES = 10_000 * _INTEGERS_IN_A_LINE
 _SCALED_PEAK = 2**26
 """For float samples: more than float32 holds, and small enough for the programs whose CM6 stops short of 32 bits."""
+_UNCALIBRATED = " (Not calibrated: calib turns these counts back into the sender's own numbers, not into nm.)\n"
 
 
 def read_waveforms(section: DataSection) -> Contents:
@@ -82,12 +84,13 @@ def write_waveforms(segments: Iterable[Segment], version: str, subformat: str = 
     old = is_old(version)
     yield f"DATA_TYPE WAVEFORM {version}\n" if old else f"DATA_TYPE WAVEFORM {version}:{subformat}\n"
     previous = None
-    for segment in (run for each in segments for run in _in_counts(each)):
+    for segment, remark in (run for each in segments for run in _in_counts(each)):
         fields = _header_fields(segment) | {"subformat": subformat}
         sta2 = "" if old else STA2.write(**fields) + "\n"
         if previous and not old and (gap := _gap(previous, segment)):
             yield OUT2.write(**fields | gap) + "\n" + sta2
-        yield WID2.write(**fields) + "\n" + sta2 + "DAT2\n"
+        bea2 = BEA2.write(**asdict(segment.beam)) + "\n" if segment.beam and not old else ""
+        yield remark + WID2.write(**fields) + "\n" + sta2 + bea2 + "DAT2\n"
         yield from cm6.encode_lines(segment.samples) if subformat == "CM6" else _integer_lines(segment.samples)
         yield CHK2.write(checksum=cm6.checksum(segment.samples)) + "\n"
         if not previous or previous.stream != segment.stream or previous.end < segment.end:
@@ -117,6 +120,7 @@ def _read_part(lines: Sequence[str], number: int) -> Contents:
     if subformat not in ("CM6", "INT"):
         raise WID2.error("subformat", f"should be CM6 or INT, not {subformat!r}", lines[0], number)
     segment = _segment(values | site, block.cm6() if subformat == "CM6" else block.integers(), number)
+    segment = replace(segment, beam=_read_beam(lines[:data_at], number))
     if not segment.stream.station:
         site_problems += WID2.error("station", "is missing", lines[0], number).problems
     count_at = WID2.error("samples", "", lines[0], number).problems[0]
@@ -136,6 +140,17 @@ def _read_site(lines: Sequence[str], first_line: int) -> tuple[dict[str, Any], t
             except InputError as error:
                 return {"network": line[5:14].strip()}, error.problems
     return {}, ()
+
+
+def _read_beam(lines: Sequence[str], first_line: int) -> Steering | None:
+    for number, line in enumerate(lines, first_line):
+        if line[:4].upper() == "BEA2":
+            try:
+                return Steering(**read_row(BEA2, line, number, keyword=True))
+            except InputError:
+                # Nothing rests on its direction, and its id is what it is asked for by.
+                return Steering(line[5:17].strip())
+    return None
 
 
 def _read_outage(line: str, number: int, site: dict[str, Any]) -> Outage:
@@ -183,20 +198,24 @@ def _gap(earlier: Segment, later: Segment) -> dict[str, Any] | None:
     return {"start": start, "duration": missing_s}
 
 
-def _in_counts(segment: Segment) -> Iterator[Segment]:
-    """GSE2 has whole counts only. Floats are scaled by a power of ten, which the calibration takes back."""
+def _in_counts(segment: Segment) -> Iterator[tuple[Segment, str]]:
+    """GSE2 has whole counts only. Floats are scaled by a power of ten, which the calibration takes back.
+
+    Each comes with the comment line, if any, that has to stand before it.
+    """
     for run in segment.finite_runs():
         samples = run.samples
         if samples.dtype == np.int32:
-            yield run
+            yield run, ""
             continue
         peak = float(np.abs(samples.astype(np.float64)).max())
         if peak < 2**31 - 1 and np.array_equal(samples, np.rint(samples)):
-            yield replace(run, samples=samples.astype(np.int32))
+            yield replace(run, samples=samples.astype(np.int32)), ""
             continue
         scale = 10.0 ** min(99, math.floor(math.log10(_SCALED_PEAK) - math.log10(peak)))
         counts = np.rint(samples.astype(np.float64) * scale).astype(np.int32)
-        yield replace(run, samples=counts, nm_per_count=(run.nm_per_count or 1.0) / scale)
+        remark = "" if run.nm_per_count else _UNCALIBRATED
+        yield replace(run, samples=counts, nm_per_count=(run.nm_per_count or 1.0) / scale), remark
 
 
 def _integer_lines(samples: NDArray[np.int32]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import datetime
 
 from lark import Token
 
@@ -10,13 +10,12 @@ from eidc import limits
 from eidc.formats.grammars import branches, named, tokens
 from eidc.formats.level_one import scanner
 from eidc.formats.level_one.clock import MONTHS, latest_month, read_clock, read_date
-from eidc.formats.level_one.heading import FORMS, read_heading
+from eidc.formats.level_one.heading import FORMS, Dating, read_heading, salvaged_dating
 from eidc.formats.level_one.scanner import GRAMMAR, Mark, Piece
 from eidc.formats.level_one.section import SectionDraft
 from eidc.formats.passage import Passage, SlipError, quoted
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import InputError, Problem
-from eidc.model.readings import ReportHeading
 from eidc.model.stations import Interval, Outage
 
 _HEADING = re.compile(scanner.HEADING, re.I | re.A)
@@ -35,18 +34,19 @@ def read_report(report: Passage, received: datetime) -> Message:
     pieces = list(scanner.pieces(report.text, start, max(start, stop.start()) if stop else len(report.text)))
     dates = [found[0] for each in pieces if each.mark in (Mark.DATE, Mark.SPAN) if (found := _DATE.search(each.text))]
     heading, problems = None, []
+    dating: Dating | None
     try:
         if not opening:
             raise SlipError("the report has no heading, so its year is not known", 0, 0, FORMS)
-        heading, near = read_heading(opening[0], dates, received.date())
+        heading, dating = read_heading(opening[0], dates, received.date())
     except SlipError as slip:
         problems.append(report.problem(slip))
-        near = latest_month(dates, received.date())
-    body = _Body(report, heading, near)
+        dating = salvaged_dating(opening[0], dates, received.date()) if opening else None
+    body = _Body(report, dating or Dating(latest_month(dates, received.date())), is_dated=dating is not None)
     contents = body.read(pieces)
     problems += [*contents.problems, *(() if stop else [report.missing_stop()])]
-    # Without a heading the year is a guess, which would put the readings into another day's bulletin.
-    contents = replace(contents if heading else Contents(), problems=tuple(problems))
+    # A year that is guessed could put the readings into another day's bulletin.
+    contents = replace(contents if dating else Contents(), problems=tuple(problems))
     return Message(
         kind=MessageKind.REPORT,
         text=report.text,
@@ -68,12 +68,11 @@ class _Span:
 
 
 class _Body:
-    def __init__(self, report: Passage, heading: ReportHeading | None, near: date) -> None:
+    def __init__(self, report: Passage, dating: Dating, *, is_dated: bool) -> None:
         self.messages_in_group: int | None = None
-        self._report, self._near = report, near
-        self._day = heading.data_day if heading else None
-        self._dialect_1991 = self._day is not None
-        self._day_is_wrong = heading is None
+        self._report, self._near = report, dating.near
+        self._day, self._dialect_1991 = dating.data_day, dating.is_1991
+        self._day_is_wrong = not is_dated
         self._draft = self._new_draft("")
         self._spoiled = False
         self._stations: dict[str, datetime | None] = {}

@@ -13,7 +13,7 @@ GRAMMAR = Grammar("level_one", "heading", "span", "groups", "phase_code")
 _ROUTING = r"\w{1,9}\s+\w{1,9}\s+\d{6}\s+\d{4}\s+(?:\S{1,9}\s+){0,6}?"
 HEADING = (
     r"(?<!\S)(?:SEISMO\s+(?:GSE\s+)?N\s*\d\S*"
-    rf"|(?:{_ROUTING})?\d{{5,8}}\s+XP[0O]\d\b(?:\s+\w+\s+\w+\s+\d+\b)?)"
+    rf"|(?:{_ROUTING})?\d{{5,8}}\s+XP[0O]\d\b(?:\s+\w+\s+\w+\s+\d+\b|(?:[ \t]+\S+){{1,3}}(?=[ \t]*\n))?)"
 )
 STOP = r"(?<![^\s)])STOP[=.]?(?!\S)"
 FIRST_READING = r"^[ \t]*\w{2,5}\s+(?:[A-Z]{3}\d\d\s+)?[IEQ] ?[A-Z]{1,7} ?\d{6}"

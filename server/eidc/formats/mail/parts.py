@@ -20,6 +20,7 @@ from eidc.model.problems import InputError
 _NEVER_DATA = re.compile("image/|audio/|video/|.*(?:signature|pgp-keys|vcard|calendar|delivery-status|rfc822-headers)$")
 _NOT_BASE64 = bytes(set(range(256)) - set(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"))
 _CLEAR_SIGNED = b"-----BEGIN PGP SIGNED MESSAGE-----"
+_UUENCODED = re.compile(rb"^begin [0-7]{3,4} (.{1,255})\n((?:[ -`]{0,86}\r?\n)++)end\r?$", re.M)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,9 +53,20 @@ class _Unwrapping:
             elif not part.is_body and is_mail(split_mail(part.data)[0]):
                 yield from self._entity(part, depth + 1)
             else:
-                yield part
+                yield from self._with_uuencoded(part, depth)
         except InputError as fault:
             yield Part(b"", part.name, fault=fault)
+
+    def _with_uuencoded(self, part: Part, depth: int) -> Iterator[Part]:
+        """Before MIME, scripts attached files so."""
+        if b"\nend" not in part.data or len(cuts := _UUENCODED.split(part.data)) == 1:
+            yield part
+            return
+        yield replace(part, data=b"".join(cuts[::3]), is_body=True)
+        for name, lines in zip(cuts[1::3], cuts[2::3], strict=True):
+            self._count(depth)
+            data = b"".join(map(_uudecoded, lines.splitlines()))
+            yield from self.file(Part(data, readable(name.decode("latin-1").strip())), depth + 1)
 
     def _entity(self, entity: Part, depth: int) -> Iterator[Part]:
         """A mail or a part of one, with its header fields."""
@@ -108,6 +120,12 @@ def _transfer_decoded(body: bytes, fields: Fields) -> bytes:
         letters = body.partition(b"=")[0].translate(None, _NOT_BASE64)
         return binascii.a2b_base64(letters[: len(letters) - (len(letters) % 4 == 1)] + b"==")
     return body
+
+
+def _uudecoded(line: bytes) -> bytes:
+    """Some encoders put a check character after those that the first one counts."""
+    count = (line[0] - ord(" ")) % 64 if line else 0
+    return binascii.a2b_uu(line[: 1 + (count * 4 + 2) // 3]) if count else b""
 
 
 def _as_plain_text(part: Part, fields: Fields) -> Part:
