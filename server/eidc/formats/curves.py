@@ -13,7 +13,8 @@ from eidc.model.problems import InputError, Problem
 _PHASES = {name.upper(): name for name in ("P", "Pg", "Pb", "P*", "Pn", "S", "Sg", "Sb", "S*", "Sn", "Lg", "Rg")}
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _EXPRESSION = re.compile(
-    rf"(?:(?P<intercept>[-+]? ?{_NUMBER}) ?\+ ?)?(?P<slope>{_NUMBER}) ?\*? ?d (?P<near>{_NUMBER})(?: ?- ?| )(?P<far>{_NUMBER})",
+    rf"(?:(?P<intercept>[-+]? ?{_NUMBER}) ?\+ ?)?(?P<slope>{_NUMBER}) ?\*? ?d "
+    rf"(?P<near>{_NUMBER})(?: ?- ?| )(?P<far>{_NUMBER})",
     re.IGNORECASE,
 )
 _POINT = re.compile(rf"({_NUMBER}):({_NUMBER})")

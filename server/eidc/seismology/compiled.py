@@ -10,12 +10,12 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 """One row of `Records`."""
-Records = np.recarray[Any, np.dtype[Any]]
-"""A table whose columns have names, in Python and in compiled code alike."""
+Records = Any
+"""A structured array. Python reads a column as `table["time_s"]`, and compiled code a field as `row.time_s`."""
 
 
 def records(count: int, columns: np.dtype[Any]) -> Records:
-    return np.zeros(count, columns).view(np.recarray)
+    return np.zeros(count, columns)
 
 
 def kernel(function: Function) -> Function:

@@ -12,7 +12,7 @@ PHASES = (
 """A phase's number is its place here. P and S are the earliest of their kind at any distance, diffracted or not."""
 
 NUMBERS = {name: number for number, name in enumerate(PHASES)}
-P, PKP_DF, PKP_BC = NUMBERS["P"], NUMBERS["PKPdf"], NUMBERS["PKPbc"]
+P, PG, S, SG, PKP_DF, PKP_BC = (NUMBERS[name] for name in ("P", "Pg", "S", "Sg", "PKPdf", "PKPbc"))
 LEADING = 7
 """So many phases, from the first, can be all that a station sees of an event."""
 
@@ -21,7 +21,7 @@ DIRECT_S = frozenset({"S", "Sg", "Sb", "Sn"})
 CORE_P = frozenset({"PKPdf", "PKPbc", "PKPab", "PKiKP"})
 DEPTH_PHASES = frozenset({"pP", "sP", "sS", "pPKPdf", "pPKPbc", "sPKPdf"})
 REGIONAL = frozenset({"Pg", "Pb", "Pn", "Sg", "Sb", "Sn", "Rg"})
-LONG_PERIOD = frozenset({"LR", "LQ", "L", "LRZ", "LRN", "LRE", "R", "G", "MLR", "IAMS_20", "AMS"})
+LONG_PERIOD = frozenset({"LR", "LQ", "L", "LRZ", "LRN", "LRE", "LM", "LMZ", "R", "G", "MLR", "IAMS_20", "AMS"})
 
 _OTHER_NAMES = {
     "P": ("Pdif", "Pdiff"),

@@ -1,6 +1,7 @@
 """What a station's report says of a reading, beyond its numbers."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from functools import lru_cache
@@ -12,6 +13,11 @@ from eidc.seismology.phases import CORE_P, DEPTH_PHASES, DIRECT_P, DIRECT_S, REG
 REGIONAL_DEG = 20.0
 """Where local and regional distances end (C.14)."""
 FIRST_ONSETS = DIRECT_P | CORE_P
+OTHER_PHASE = "another phase"
+_ONSET_LETTER = re.compile("^[eiq]", re.IGNORECASE)
+_NO_BRANCH = re.compile("^([PS])[x1]$", re.IGNORECASE)
+_SOME_PHASE = re.compile("[PS]|^T$|AM|MAX", re.IGNORECASE)
+"""Such as SSS, a T wave, or the time of an amplitude. The rest, such as tx, X or e, only say that there is an onset."""
 _SHEAR = DIRECT_S | {"Rg"}
 _CRUST_KM_S = (5.57, 3.37)
 """The speeds of P and S that turn an angle of incidence into a slowness (B.1)."""
@@ -71,7 +77,7 @@ def said_to_be_no_earthquake(reading: Reading) -> bool:
 
 
 def said_to_be_teleseismic(reading: Reading) -> bool:
-    return not _TELESEISMIC_REMARKS.isdisjoint(reading.remarks)
+    return not _TELESEISMIC_REMARKS.isdisjoint(reading.remarks) or table_phase(reading.phase) in CORE_P
 
 
 def slowness_of(reading: Reading, *, as_s: bool) -> float:
@@ -90,18 +96,24 @@ def azimuth_of(reading: Reading) -> float:
 
 @lru_cache(maxsize=4096)
 def reported_phase(name: str | None) -> str | None:
-    """The table phase that a station meant. Px and Sx, a P or an S of no known branch, are P and S."""
-    return table_phase(name) or {"PX": "P", "SX": "S"}.get((name or "").upper())
+    """The table phase that a station meant, OTHER_PHASE for one that the tables lack, or None if it named none."""
+    bare = (name or "").strip(" ()?")
+    for spelling in (bare, _ONSET_LETTER.sub("", bare)):
+        if phase := table_phase(spelling) or table_phase(_NO_BRANCH.sub(r"\1", spelling)):
+            return phase
+    return OTHER_PHASE if _SOME_PHASE.search(bare) else None
 
 
 def affinity(reported: str | None, phase: str) -> float:
     """How readily a station gives a phase that name: one if it is the natural name, and nought if it never would."""
     if reported is None:
         return 0.3 if phase in FIRST_ONSETS or phase in _SHEAR else 1.0
+    if reported == OTHER_PHASE:
+        return 0.0
     if reported == phase or {reported, phase} <= DIRECT_P or {reported, phase} <= _SHEAR:
         return 1.0
     if {reported, phase} <= FIRST_ONSETS:
-        return 1.0 if phase in CORE_P else 0.3
+        return 1.0 if phase in CORE_P else 0.03
     if phase in DEPTH_PHASES:
         # B.3.2 (iii). Otherwise the P waves of an event would pass as depth phases of one just before it.
         return 0.3 if reported in DEPTH_PHASES or reported in ("PP", "PcP") else 0.0

@@ -120,7 +120,7 @@ def residuals_small(witnesses: Sequence[Witness], depth_km: float, profile: Prof
 
 
 def _residual_objection(witness: Witness, depth_km: float, profile: Profile, limit: float) -> str:
-    arrival, phase = witness.arrival, table_phase(witness.arrival.phase)
+    arrival, phase = witness.arrival, table_phase(reports.reported_phase(witness.arrival.phase))
     if phase is None or arrival.distance_deg is None or arrival.time_residual_s is None:
         return "no residual to judge it by"
     limit_s = limit * deviations.of_time_s(NUMBERS[phase], arrival.distance_deg, profile)

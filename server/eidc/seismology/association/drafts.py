@@ -32,9 +32,14 @@ def draft_of(frame: Frame, hypothesis: Hypothesis, barred: set[int]) -> Draft | 
         return None
     draft = Draft(hypothesis, solution, uncertainty_of(frame, solution), (), {})
     picks, misfits = solution.picks, solution.misfits
+    if frame.profile.appendix_b:
+        early_s, late_s = rules.association_window_s(frame.profile)
+        kept = (picks["time_weight"] > 0) | ((early_s <= misfits["time_s"]) & (misfits["time_s"] <= late_s))
+        picks, misfits = picks[kept], misfits[kept]
     arrivals = add_arrivals(frame, draft, picks, misfits, reasons(frame, picks, misfits))
     draft.verdicts = rules.verdicts_on(witnesses_of(frame, picks, arrivals), solution.source.depth_km, frame.profile)
-    return draft if all(verdict.passed for verdict in draft.verdicts) else None
+    sound = all(verdict.passed for verdict in draft.verdicts) and not draft.uncertainty.epicentre_unknown
+    return draft if sound else None
 
 
 def add_arrivals(frame: Frame, draft: Draft, picks: Records, misfits: Records, told: list[str]) -> list[Arrival]:

@@ -9,14 +9,13 @@ from eidc.seismology import rules
 from eidc.seismology.association.attaching import attach_by_section, attach_by_time, with_doubles
 from eidc.seismology.association.drafts import Draft, draft_of
 from eidc.seismology.geometry import Floats
-from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.frame import Frame, frame_for
 from eidc.seismology.location.publishing import origin_of
 from eidc.seismology.network import StationIndex
 from eidc.seismology.profiles import MODERN, Profile
 from eidc.seismology.search.onsets import distinct_onsets
-from eidc.seismology.search.rounds import LEAST_LOG_ODDS, find_hypotheses
-from eidc.seismology.search.scene import Scene
-from eidc.seismology.search.scoring import chances_to_see
+from eidc.seismology.search.rounds import Findings, find_hypotheses
+from eidc.seismology.search.scoring import outlook
 from eidc.seismology.search.selection import Hypothesis
 from eidc.seismology.travel_times import load_tables
 
@@ -33,16 +32,16 @@ def associate(
     if len(set(onsets.table["site"].tolist())) < 2:
         return []
     load_tables(profile.earth_model, progress)
-    scene, hypotheses = find_hypotheses(onsets, index, observations.curves, profile, progress)
-    frame = Frame(onsets, scene.earth, profile)
-    events = _completed(frame, scene, _drafts(frame, hypotheses, progress))
+    findings = find_hypotheses(onsets, index, observations.curves, profile, progress)
+    frame = frame_for(onsets, observations, profile)
+    events = _completed(frame, findings, _drafts(frame, findings.hypotheses, progress))
     return sorted(events, key=lambda event: event.origin.time)
 
 
 def _drafts(frame: Frame, hypotheses: list[Hypothesis], progress: Progress) -> list[Draft]:
     """The strongest first, since what it flags may not define another (B.5)."""
     drafts, flagged = [], set[int]()
-    for done, hypothesis in enumerate(sorted(hypotheses, key=lambda each: -each.log_odds), 1):
+    for done, hypothesis in enumerate(hypotheses, 1):
         if draft := draft_of(frame, hypothesis, flagged):
             drafts.append(draft)
             flagged.update(row for row, arrival in draft.arrivals.items() if arrival.flagged)
@@ -50,7 +49,7 @@ def _drafts(frame: Frame, hypotheses: list[Hypothesis], progress: Progress) -> l
     return drafts
 
 
-def _completed(frame: Frame, scene: Scene, drafts: list[Draft]) -> list[Event]:
+def _completed(frame: Frame, findings: Findings, drafts: list[Draft]) -> list[Event]:
     """Only Appendix B lets a reading appear with several events, and then only if none has flagged it (B.6)."""
     times_s = np.ascontiguousarray(frame.onsets.table["time_s"])
     free, undefining = np.ones(len(times_s), bool), np.ones(len(times_s), bool)
@@ -64,10 +63,10 @@ def _completed(frame: Frame, scene: Scene, drafts: list[Draft]) -> list[Event]:
         reserve(draft)
     verdicts = []
     for draft in drafts:
-        chances = chances_to_see(scene, draft.solution.source, draft.hypothesis.size)
+        chances = outlook(findings.scene, draft.solution.source).chances_to_see(draft.hypothesis.size)
         attach_by_time(frame, draft, free, times_s, chances)
         reserve(draft)
-        verdicts.append((*draft.verdicts, _silence_verdict(frame, draft, chances)))
+        verdicts.append((*draft.verdicts, _silence_verdict(frame, draft, chances, findings.least_log_odds)))
     for draft in drafts:
         attach_by_section(frame, draft, undefining, times_s)
         reserve(draft)
@@ -82,8 +81,8 @@ def _completed(frame: Frame, scene: Scene, drafts: list[Draft]) -> list[Event]:
     ]
 
 
-def _silence_verdict(frame: Frame, draft: Draft, chances: Floats) -> Verdict:
+def _silence_verdict(frame: Frame, draft: Draft, chances: Floats, least_log_odds: float) -> Verdict:
     saw = {arrival.reading.station for arrival in draft.arrivals.values()}
     likely = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances > _LIKELY)]
     missed_by = [code for site in likely if (code := frame.onsets.stations[site].code) not in saw]
-    return rules.consistent_with_silence(draft.hypothesis.log_odds, LEAST_LOG_ODDS, len(saw), missed_by)
+    return rules.consistent_with_silence(draft.hypothesis.log_odds, least_log_odds, len(saw), missed_by)

@@ -17,8 +17,6 @@ USUAL_DEPTH_KM = 10.0
 DEPTH_SPREAD_KM = 15.0
 """Depths are spread about the usual one as a Cauchy distribution of this width, whose tail holds the deep events."""
 _DOWN = 2
-_STRAY_KM = 2000.0
-"""Where the observations say nothing of a direction, this is how far off the source may be."""
 _SETTLED = 1e-4
 
 
@@ -28,6 +26,8 @@ class Method(NamedTuple):
     depth_free: bool
     depth_prior: bool
     steps: int
+    stray_km: float = 3000.0
+    """Where the observations say nothing of a direction, this is how far off the source may be."""
 
 
 class Fit(NamedTuple):
@@ -74,8 +74,8 @@ def _normal_equations(
         for kind in range(3):
             if rows[kind, 5] > 0:
                 cost += _add_observation(rows, kind, method.tails, system)
-    system[0, 0] += 1 / _STRAY_KM**2
-    system[1, 1] += 1 / _STRAY_KM**2
+    system[0, 0] += 1 / method.stray_km**2
+    system[1, 1] += 1 / method.stray_km**2
     system[_DOWN, _DOWN] += 1 / DEEPEST_KM**2
     if method.depth_prior:
         offset_km = USUAL_DEPTH_KM - source.depth_km

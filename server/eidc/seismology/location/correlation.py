@@ -5,7 +5,7 @@ import numpy as np
 from eidc.seismology.compiled import Records, kernel
 from eidc.seismology.geometry import Floats
 
-USUAL_SHARE = 0.25
+USUAL_SHARE = 0.4
 """Of a residual's variance, that it has in common with its close neighbours."""
 _AZIMUTH_SCALE = np.radians(10)
 _DISTANCE_SCALE = 0.2

@@ -12,16 +12,16 @@ from eidc.model.readings import Reading
 from eidc.model.stations import Station
 from eidc.seismology import rules
 from eidc.seismology.compiled import Records
-from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.frame import Frame, frame_for
 from eidc.seismology.location.naming import assigned_names, namings
 from eidc.seismology.location.publishing import arrivals_of
 from eidc.seismology.location.screening import permitted, reasons, set_switches
 from eidc.seismology.network import StationIndex
 from eidc.seismology.phases import NUMBERS, PHASES, P, is_long_period
 from eidc.seismology.profiles import MODERN, Profile
-from eidc.seismology.reports import reported_phase, sections_of
+from eidc.seismology.reports import OTHER_PHASE, reported_phase, sections_of
 from eidc.seismology.search.onsets import tabulate
-from eidc.seismology.travel_times.earth import Source, earth_for
+from eidc.seismology.travel_times.earth import Source
 
 
 def explain(
@@ -34,10 +34,10 @@ def explain(
     # The primary of its section goes with it, as B.2 asks after that too.
     primary = sections_of([reading], observations.readings)[0][0]
     onsets = tabulate([reading] if primary.time == reading.time else [reading, primary], index, observations.readings)
-    frame = Frame(onsets, earth_for(onsets.stations, observations.curves, profile), profile)
+    frame = frame_for(onsets, observations, profile)
     source = frame.source_of(origin)
     name = phase or reading.phase
-    if is_long_period(name) or (phase and not reported_phase(phase)):
+    if is_long_period(name) or (reported_phase(name) == OTHER_PHASE) or (phase and not reported_phase(phase)):
         return _unpredicted(frame, source, name)
 
     phases = [_likeliest_phase(frame, source, row) for row in range(len(onsets.readings))]
@@ -82,9 +82,8 @@ def _or_neither(arrival: Arrival, misfits: Records, profile: Profile) -> Arrival
 
 def predicted_onsets(origin: Origin, station: Station, *, profile: Profile = MODERN) -> dict[str, datetime]:
     """When each phase that reaches the station is due, in order of time."""
-    at_origin = Reading(station.code, origin.time)
-    onsets = tabulate([at_origin], StationIndex(Observations([], [station])))
-    frame = Frame(onsets, earth_for(onsets.stations, (), profile), profile)
+    alone = Observations([Reading(station.code, origin.time)], [station])
+    frame = frame_for(tabulate(list(alone.readings), StationIndex(alone)), alone, profile)
     source = frame.source_of(origin)
     picks = frame.picks(np.zeros(len(PHASES)), np.arange(len(PHASES)))
     misfits = frame.misfits(source, picks)

@@ -8,17 +8,19 @@ from eidc.model.observations import Observations
 from eidc.model.problems import InputError
 from eidc.model.readings import Reading
 from eidc.seismology.location.explanation import explain
-from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.frame import Frame, frame_for
 from eidc.seismology.location.naming import assigned_names
 from eidc.seismology.location.publishing import arrivals_of, origin_of
 from eidc.seismology.location.relocation import locate
 from eidc.seismology.location.screening import screen
-from eidc.seismology.location.solution import uncertainty_of
+from eidc.seismology.location.solution import Solution, uncertainty_of
 from eidc.seismology.network import StationIndex
 from eidc.seismology.profiles import MODERN, Profile
 from eidc.seismology.reports import reading_order
 from eidc.seismology.search.onsets import distinct_onsets
 from eidc.seismology.search.rounds import best_hypothesis
+
+_NO_SOURCE = "no one source explains these readings"
 
 
 def form_event(readings: Iterable[Reading], observations: Observations, *, profile: Profile = MODERN) -> Event:
@@ -32,23 +34,24 @@ def form_event(readings: Iterable[Reading], observations: Observations, *, profi
     onsets = distinct_onsets(readings, index)
     if len(onsets.stations) < 2:
         raise InputError("it takes short-period readings from at least two known stations to form an event")
-    scene, hypothesis = best_hypothesis(onsets, index, observations.curves, profile)
-    frame = Frame(onsets, scene.earth, profile)
-    solution = hypothesis and screen(
-        frame, frame.picks(hypothesis.picks["onset"], hypothesis.picks["phase"]), hypothesis.source
-    )
-    if not solution:
-        raise InputError("no one source explains these readings")
-
+    hypothesis = best_hypothesis(onsets, index, observations.curves, profile)
+    frame = frame_for(onsets, observations, profile)
+    if hypothesis is None:
+        raise InputError(_NO_SOURCE)
+    solution = screen(frame, frame.picks(hypothesis.picks["onset"], hypothesis.picks["phase"]), hypothesis.source)
+    if solution is None:
+        raise InputError(_NO_SOURCE)
     origin = origin_of(frame, solution, uncertainty_of(frame, solution), analysis="m")
+    arrivals = _arrivals(frame, solution)
+    fitted = {id(each.reading) for each in arrivals}
+    others = [each for each in readings if id(each) not in fitted]
+    arrivals += [Arrival(reading=each, phase=explain(origin, each, alone, profile=profile).phase) for each in others]
+    arrivals.sort(key=lambda each: reading_order(each.reading))
+    return locate(arrivals, observations, start=origin, profile=profile)
+
+
+def _arrivals(frame: Frame, solution: Solution) -> list[Arrival]:
+    """Only their names and switches matter: `locate` works out the rest."""
     picks, misfits = solution.picks, solution.misfits
     names = assigned_names(frame, solution.source, picks, misfits)
-    named = {
-        id(each.reading): each
-        for each in arrivals_of(frame, picks, misfits, names, [""] * len(picks), [False] * len(picks))
-    }
-    arrivals = [
-        named.pop(id(each), None) or Arrival(reading=each, phase=explain(origin, each, alone, profile=profile).phase)
-        for each in readings
-    ]
-    return locate(arrivals, observations, start=origin, profile=profile)
+    return arrivals_of(frame, picks, misfits, names, [""] * len(picks), [False] * len(picks))

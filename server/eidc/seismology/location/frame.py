@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eidc.model.events import Origin
+from eidc.model.observations import Observations
 from eidc.model.problems import InputError
 from eidc.seismology import deviations
 from eidc.seismology.compiled import Records, records
@@ -13,7 +14,7 @@ from eidc.seismology.geometry import Floats
 from eidc.seismology.inversion.picks import MISFIT, PICK, fill_misfits, fill_rows
 from eidc.seismology.profiles import Profile
 from eidc.seismology.search.onsets import Onsets
-from eidc.seismology.travel_times.earth import ARRIVES_AS_S, Earth, Source, source_at
+from eidc.seismology.travel_times.earth import ARRIVES_AS_S, Earth, Source, earth_for, source_at
 from eidc.seismology.travel_times.grid import DEEPEST_KM
 
 WEIGHTS = ("time_weight", "azimuth_weight", "slowness_weight")
@@ -61,3 +62,7 @@ class Frame:
         if not np.isfinite(source).all():
             raise InputError("the origin's place or depth is not a number")
         return source
+
+
+def frame_for(onsets: Onsets, observations: Observations, profile: Profile) -> Frame:
+    return Frame(onsets, earth_for(onsets.stations, observations.curves, profile), profile)

@@ -12,17 +12,17 @@ from eidc.seismology import rules
 from eidc.seismology.compiled import Records
 from eidc.seismology.geometry import distance_and_azimuth
 from eidc.seismology.location.flagging import flags_of
-from eidc.seismology.location.frame import Frame
+from eidc.seismology.location.frame import Frame, frame_for
 from eidc.seismology.location.publishing import arrivals_of, origin_of, witnesses_of
 from eidc.seismology.location.screening import reasons, set_switches, switches_of
-from eidc.seismology.location.solution import UNKNOWN_KM, Solution, solve, uncertainty_of
+from eidc.seismology.location.solution import Solution, solve, uncertainty_of
 from eidc.seismology.location.starting import best_start
 from eidc.seismology.network import StationIndex
 from eidc.seismology.phases import DIRECT_P, DIRECT_S, NUMBERS, PHASES, is_long_period
 from eidc.seismology.profiles import MODERN, Profile
 from eidc.seismology.reports import reported_phase
 from eidc.seismology.search.onsets import tabulate
-from eidc.seismology.travel_times.earth import Source, earth_for
+from eidc.seismology.travel_times.earth import Source
 from eidc.seismology.travel_times.grid import DEEPEST_KM
 
 _FIRST_OF_ITS_KIND = np.array([NUMBERS[p[0] if p in DIRECT_P | DIRECT_S else p] for p in PHASES])
@@ -49,13 +49,13 @@ def locate(
     if not any(each.time_defining for each in timed):
         raise InputError("no arrival has a defining time")
     onsets = tabulate([each.reading for each in timed], index, observations.readings)
-    frame = Frame(onsets, earth_for(onsets.stations, observations.curves, profile), profile)
+    frame = frame_for(onsets, observations, profile)
     picks = _picks_of(frame, timed)
     suggested = frame.source_of(start) if start and start.latitude is not None else None
     solution = _solved(frame, picks, best_start(frame, picks, depth_km, suggested), depth_km)
 
     uncertainty = uncertainty_of(frame, solution)
-    if uncertainty.covariance[0, 0] + uncertainty.covariance[1, 1] > 0.8 * UNKNOWN_KM**2:
+    if uncertainty.epicentre_unknown:
         raise InputError("the defining observations do not pin the epicentre down: add a station or an azimuth")
     origin = origin_of(frame, solution, uncertainty, analysis="m")
     picks, misfits = solution.picks, solution.misfits
@@ -71,7 +71,8 @@ def locate(
 
 
 def _phase_of(arrival: Arrival) -> str | None:
-    return reported_phase(arrival.phase or arrival.reading.phase)
+    phase = reported_phase(arrival.phase or arrival.reading.phase)
+    return phase if phase in NUMBERS else None
 
 
 def _can_be_predicted(arrival: Arrival, index: StationIndex) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from eidc.seismology.compiled import Records
-from eidc.seismology.geometry import Floats
+from eidc.seismology.geometry import KM_PER_DEGREE, Floats
 from eidc.seismology.inversion.fit import GAUSSIAN, HEAVY_TAILS, Fit, Method, fit
 from eidc.seismology.location.correlation import Correlation
 from eidc.seismology.location.frame import WEIGHTS, Frame
@@ -20,9 +20,10 @@ _RESOLVED_KM = 8.0
 _CLEARLY_BETTER = 4.0
 """In log-likelihood: nearly three standard deviations."""
 _ENOUGH_DEPTH_PHASES = 3
-_UNRESOLVED_KM = 30.0
+_UNSEEN_KM, _UNSEEN_SHARE = 2.0, 0.01
+_UNRESOLVED_KM = 75.0
 """How wrong a default depth may be. The modern ellipse allows for it."""
-UNKNOWN_KM = 3000.0
+_UNKNOWN_KM = 3000.0
 _PRIOR_RESIDUALS = 4.0
 """How many residuals' worth of trust the a priori deviations have."""
 _STEPS = 60
@@ -44,6 +45,11 @@ class Uncertainty:
     """Of kilometres north, east and down, and seconds."""
     freedom: float
     """The degrees of freedom behind its scale."""
+
+    @property
+    def epicentre_unknown(self) -> bool:
+        """In some direction, the observations say next to nothing."""
+        return bool(self.covariance[0, 0] + self.covariance[1, 1] > 0.8 * _UNKNOWN_KM**2)
 
 
 def solve(frame: Frame, picks: Records, start: Source, depth_km: float | None = None) -> Solution:
@@ -68,7 +74,7 @@ def _choose_depth(frame: Frame, picks: Records, start: Source) -> tuple[Source, 
     if _IS_DEPTH_PHASE[picks["phase"][picks["time_weight"] > 0]].sum() >= _ENOUGH_DEPTH_PHASES:
         return free.source, "depth phases"
     spare = sum(np.count_nonzero(picks[weight]) for weight in WEIGHTS) - 4
-    depth_error_km = np.sqrt(np.linalg.inv(_information(frame.rows(free.source, picks), UNKNOWN_KM))[2, 2])
+    depth_error_km = np.sqrt(np.linalg.inv(_information(frame.rows(free.source, picks), _UNKNOWN_KM))[2, 2])
     if spare > 0 and depth_error_km <= _RESOLVED_KM and free.source.depth_km > 0:
         return free.source, "free"
     shallow, deeper = (_fit_at(frame, picks, free.source, depth_km) for depth_km in DEFAULT_DEPTHS_KM)
@@ -91,25 +97,34 @@ def uncertainty_of(frame: Frame, solution: Solution) -> Uncertainty:
     if frame.profile.appendix_b:
         return _a_priori(frame, solution)
     rows = frame.rows(solution.source, _weighed(frame, solution.picks, solution.misfits))
-    depth_spread_km = _UNRESOLVED_KM if solution.depth_kind == "fixed" else UNKNOWN_KM
+    depth_spread_km = _UNRESOLVED_KM if solution.depth_kind == "fixed" else _UNKNOWN_KM
     inverse = np.linalg.inv(_information(rows, depth_spread_km))
-    defining = rows[..., 5] > 0
-    freedom = _PRIOR_RESIDUALS + max(defining.sum() - 3 - (solution.depth_kind != "fixed"), 0)
-    variance = (_PRIOR_RESIDUALS + (np.minimum(rows[..., 4] ** 2, 16) * defining).sum()) / freedom
+    timed = solution.picks["time_weight"]
+    freedom = _PRIOR_RESIDUALS + max(timed.sum() - 3 - (solution.depth_kind != "fixed"), 0)
+    variance = (_PRIOR_RESIDUALS + (np.minimum(rows[:, 0, 4] ** 2, 16) * timed).sum()) / freedom
 
     # The weights are not those of the errors that the residuals show, so the errors are carried through them.
     pulls = rows[..., :4] * rows[..., 5:]
-    correlation, timed = Correlation(solution.picks, solution.misfits), solution.picks["time_weight"]
+    pulls[:, 0] *= np.sqrt(variance)
+    correlation = Correlation(solution.picks, solution.misfits)
     share = correlation.share(rows[:, 0, 4] * timed / np.sqrt(variance), timed)
-    scatter = np.einsum("nki,nkj->ij", pulls, pulls)
+    scatter = np.einsum("nki,nkj->ij", pulls, pulls) + _vagueness(depth_spread_km)
     scatter += share * np.einsum("ni,nj->ij", pulls[:, 0], correlation.of_neighbours(pulls[:, 0]))
-    return Uncertainty(inverse @ (variance * scatter + _vagueness(depth_spread_km)) @ inverse, freedom)
+    return Uncertainty(inverse @ scatter @ inverse + _unseen_errors(solution), freedom)
+
+
+def _unseen_errors(solution: Solution) -> Floats:
+    """Rock that is faster on one side than the other looks just like a shift, and leaves no residual to show it."""
+    typical_deg = np.median(solution.misfits["distance_deg"][solution.picks["time_weight"] > 0])
+    shift_km = min(_UNSEEN_KM, _UNSEEN_SHARE * KM_PER_DEGREE * typical_deg)
+    return np.diag([shift_km**2, shift_km**2, 0.0, 0.0])
 
 
 def _a_priori(frame: Frame, solution: Solution) -> Uncertainty:
     """B.4: from the a priori standard deviations alone."""
-    depth_spread_km = 1e-6 if solution.depth_kind == "fixed" else UNKNOWN_KM
-    return Uncertainty(np.linalg.inv(_information(frame.rows(solution.source, solution.picks), depth_spread_km)), 1e6)
+    depth_spread_km = 1e-6 if solution.depth_kind == "fixed" else _UNKNOWN_KM
+    information = _information(frame.rows(solution.source, solution.picks), depth_spread_km)
+    return Uncertainty(np.linalg.inv(information).astype(float), freedom=1e6)
 
 
 def _information(rows: Floats, depth_spread_km: float) -> Floats:
@@ -120,4 +135,4 @@ def _information(rows: Floats, depth_spread_km: float) -> Floats:
 
 def _vagueness(depth_spread_km: float) -> Floats:
     """What is known without any observation."""
-    return np.diag(np.array([UNKNOWN_KM, UNKNOWN_KM, depth_spread_km, UNKNOWN_KM]) ** -2.0)
+    return np.diag(np.array([_UNKNOWN_KM, _UNKNOWN_KM, depth_spread_km, _UNKNOWN_KM]) ** -2.0)

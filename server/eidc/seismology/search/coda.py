@@ -13,6 +13,8 @@ from eidc.seismology.travel_times.earth import Source, path_to, ray_to, reaches
 _PHASE_COUNT = len(PHASES)
 _EARLY_S = 4.0
 _RINGING_S = 30.0
+_MISTIMED = 0.05
+"""For each coda reading, so many come before the first onset instead, by a wrong clock or a slip."""
 _SLOWEST_KM_S = 3.0
 _LARGER_FOR_CODA = 0.3
 """At regional distances the later waves are the larger, and are seen where the first are not."""
@@ -48,11 +50,11 @@ def _coda_shape(scene: Scene, source: Source, size: float, row: int) -> float:
     path = path_to(source, site)
     first_s = ray_to(scene.earth, source, site, path, P if path.distance_deg < 110 else PKP_DF).time_s
     after_s = onset.time_s - source.time_s - first_s + _EARLY_S
-    if after_s < 0:
-        return 0.0
     train_s = path.distance_deg * KM_PER_DEGREE / _SLOWEST_KM_S - first_s if path.distance_deg < REGIONAL_DEG else 0.0
     train_s = max(train_s, 0.0)
     density = (1 + max(after_s - train_s, 0.0) / _RINGING_S) ** -2 / (train_s + _RINGING_S)
+    if after_s < 0:
+        density = _MISTIMED * (1 - after_s / _RINGING_S) ** -2 / _RINGING_S
     return float(density * chance_to_see(exposure(scene.habits, source, onset.site, path), size + _LARGER_FOR_CODA))
 
 

@@ -15,6 +15,7 @@ from eidc.seismology.search.scene import (
     chance_to_see,
     exposure,
     first_onset_after,
+    has_vector,
     remark_odds,
     spread,
     vector_odds,
@@ -119,9 +120,9 @@ def _likeliest(scene: Scene, trial: Trial, row: int, path: Path, shares: Floats,
         odds = (
             share * scene.habits.name_odds[onset.name, phase] * (density + _BLUNDERS_PER_S * (abs(late_s) < _BLUNDER_S))
         )
-        if not (math.isnan(onset.azimuth) and math.isnan(onset.slowness[0])):
+        if has_vector(onset):
             deviation = scene.habits.vector_deviations[site.is_array, path.step, phase]
-            odds *= vector_odds(onset, site, source, phase, ray.slowness, deviation)
+            odds *= vector_odds(scene, onset, source, phase, ray.slowness, deviation)
         if odds > best_odds:
             best, best_odds = phase, odds
     return best, best_odds * remark_odds(onset, path.distance_deg) / scene.background[row]

@@ -53,6 +53,7 @@ _FOLLOWING = {
 _RARE = {20: 0, 25: 0.004}
 _CORE_OF_DEVIATION = 0.7
 """Student's distribution is narrower at its core than a normal one of the same variance."""
+_FALSE_SLOWNESS = 0.5 / (np.arange(41) + 6.5)
 
 LEADING_SHARES = np.stack([along(_LEADING[phase]) for phase in PHASES[:LEADING]], axis=1)
 LEADING_SHARES /= LEADING_SHARES.sum(axis=1, keepdims=True)
@@ -72,6 +73,8 @@ class Habits(NamedTuple):
     deviations_s: Floats
     vector_deviations: Floats
     """By kind of station, sampled distance and phase."""
+    false_slowness: Floats
+    """The share of false detections in each whole second a degree."""
     name_odds: Floats
     """By reported name and phase, how much likelier that name is for the phase than for a false detection."""
 
@@ -86,13 +89,19 @@ def usual_habits(onsets: Records, reporting_rates: Floats, profile: Profile) -> 
     return Habits(
         thresholds=along(_THRESHOLDS),
         keenness=np.minimum(busy, 2.0)[:, None] * [0.3, 0.8],
-        leading=LEADING_SHARES,
+        leading=first_seen(LEADING_SHARES, FOLLOWING_ODDS),
         following=FOLLOWING_ODDS,
         deviations_s=np.hypot(deviations.of_time_s(phases, distances_deg, MODERN), model_error_s),
         vector_deviations=_CORE_OF_DEVIATION
         * np.array([deviations.of_slowness_vector(phases, distances_deg, is_array) for is_array in (False, True)]),
+        false_slowness=_FALSE_SLOWNESS,
         name_odds=_name_odds(onsets["name"]),
     )
+
+
+def first_seen(shares: Floats, following: Floats) -> Floats:
+    """The chance of each leading phase with none of the common ones after it, which their odds are counted from."""
+    return np.asarray(shares / shares.sum(axis=1, keepdims=True) / np.prod(1 + following[:, :4], axis=1, keepdims=True))
 
 
 def _name_odds(names: Floats) -> Floats:

@@ -36,6 +36,10 @@ class Watch:
         block_s = np.bincount(np.searchsorted(self.block_starts_s, self._times_s, side="right") - 1, lulls_s)
         self.watched_s = np.maximum(np.einsum("b,bs->s", block_s, self.listening), _SHORTEST_WATCH_S)
 
+    @property
+    def covered_s(self) -> float:
+        return max(float(self._covered_s[-1]), 2 * _LONGEST_LULL_S)
+
     def reporting_rates(self) -> Floats:
         """Each site's readings a second."""
         return np.asarray((np.bincount(self._sites, minlength=len(self._rows)) + 1) / self.watched_s)

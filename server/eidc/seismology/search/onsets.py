@@ -14,7 +14,7 @@ from eidc.seismology.compiled import Records, records
 from eidc.seismology.network import StationIndex
 from eidc.seismology.phases import PHASES, is_long_period
 
-NAMES = (*PHASES, None)
+NAMES = (*PHASES, None, reports.OTHER_PHASE)
 """What an onset can have been reported as."""
 ONSET = np.dtype(
     [

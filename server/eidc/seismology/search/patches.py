@@ -1,17 +1,16 @@
 """The places where events are looked for: patches of nodes, which are finer wherever stations stand close."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from eidc.seismology.compiled import Records, helper, kernel, records
+from eidc.seismology.compiled import Record, Records, helper, kernel, records
 from eidc.seismology.geometry import KM_PER_DEGREE, Floats
 from eidc.seismology.inversion.picks import moved
-from eidc.seismology.phases import PKP_BC, PKP_DF, P
+from eidc.seismology.phases import PKP_BC, PKP_DF, SG, P, S
 from eidc.seismology.search.scene import Scene, chance_to_see, exposure
 from eidc.seismology.travel_times.earth import Source, path_to, ray_to
 
@@ -20,8 +19,10 @@ SIDE = 4
 _PATCHES_ALONG_A_FACE = 18
 _DEPTHS_KM = ((15.0, 110.0, 300.0, 550.0), (10.0, 70.0, 140.0), (5.0, 18.0))
 """For each level of patches, from the coarsest."""
-_LISTENERS = (64, 24, 20)
-_NEAR_WIDTHS, _NEAR_STATIONS = (0, 2.5, 1.5), (0, 4, 5)
+_SITES = (64, 24, 20)
+_WAVES = (1, 2, 2)
+"""Near a source the S wave is often the larger, so there it has a say too."""
+_NEAR_WIDTHS, _NEAR_STATIONS = (0, 2.5, 1.5), (0, 3, 5)
 """A finer patch is laid where so many stations stand within so many of its widths."""
 _SEEN_BY = 6.0
 """Seeds are weighed for an event that so many stations would see: a larger one is found anyway."""
@@ -31,7 +32,9 @@ PATCH = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("size", "f8"), ("ancho
 LISTENER = np.dtype(
     [
         *((name, "i4") for name in ("site", "phase", "step")),
-        *((name, "f4") for name in ("distance_deg", "slowness", "odds", "deviation_s", "earliest_s", "latest_s")),
+        *((name, "f4") for name in ("distance_deg", "slowness", "odds", "deviation_s")),
+        # Travel times across the patch as a plane: its middle, its rise to each edge, and the most that they leave it.
+        *((name, "f4") for name in ("middle_s", "north_s", "east_s", "down_s", "bend_s")),
     ]
 )
 
@@ -39,34 +42,41 @@ LISTENER = np.dtype(
 class Level(NamedTuple):
     patches: Records
     listeners: Records
-    """By patch, the sites likeliest to see an event there, the likeliest first."""
+    """By patch, the sites likeliest to see an event there, the likeliest first: for P, and then perhaps for S."""
     times_s: NDArray[np.float32]
     """By patch, listener and node."""
     depths_km: Floats
     spacing_km: float
+    sites: int
+    """Of each patch."""
 
 
-def levels_for(scene: Scene) -> Iterator[Level]:
+def levels_for(scene: Scene) -> list[Level]:
     sites = scene.earth.sites
     places = KDTree(np.stack([sites["x"], sites["y"], sites["z"]], axis=1))
     width = np.pi / 2 / _PATCHES_ALONG_A_FACE
     steps = (np.arange(_PATCHES_ALONG_A_FACE) + 0.5) * width - np.pi / 4
     cells = np.stack(np.meshgrid(np.arange(6), steps, steps), axis=-1).reshape(-1, 3)
     listening = scene.listening.mean(axis=0, dtype=float).clip(0.2, 1)
+    levels = []
     for number, depths_km in enumerate(_DEPTHS_KM):
         if number:
             width /= SIDE
             cells = _split(cells, width)
-            gaps = places.query(_centres(cells), k=[_NEAR_STATIONS[number]])[0][:, 0]
+            gaps = places.query(_centres(cells), k=[min(_NEAR_STATIONS[number], max(len(sites), 3))])[0][:, 0]
             cells = cells[gaps < _NEAR_WIDTHS[number] * width]
-        patches = records(len(cells), PATCH)
-        patches["x"], patches["y"], patches["z"] = _centres(cells).T
-        shape = len(cells), min(_LISTENERS[number], len(sites))
-        listeners = records(shape[0] * shape[1], LISTENER).reshape(shape).view(np.recarray)
-        times_s = np.zeros((*shape, SIDE * SIDE * len(depths_km)), np.float32)
-        level = Level(patches, listeners, times_s, np.array(depths_km), math.degrees(width) * KM_PER_DEGREE / SIDE)
-        _fill_level(scene, level, listening)
-        yield level
+        spacing_km = math.degrees(width) * KM_PER_DEGREE / SIDE
+        levels.append(_blank_level(cells, depths_km, spacing_km, min(_SITES[number], len(sites)), _WAVES[number]))
+        _fill_level(scene, levels[-1], listening)
+    return levels
+
+
+def _blank_level(cells: Floats, depths_km: tuple[float, ...], spacing_km: float, sites: int, waves: int) -> Level:
+    patches = records(len(cells), PATCH)
+    patches["x"], patches["y"], patches["z"] = _centres(cells).T
+    listeners = np.zeros((len(cells), sites * waves), LISTENER)
+    times_s = np.zeros((*listeners.shape, SIDE * SIDE * len(depths_km)), np.float32)
+    return Level(patches, listeners, times_s, np.array(depths_km), spacing_km, sites)
 
 
 def _split(cells: Floats, width: float) -> Floats:
@@ -97,13 +107,14 @@ def _fill_level(scene: Scene, level: Level, listening: Floats) -> None:
     for patch in range(len(level.patches)):
         _choose_listeners(scene, level, patch, exposures)
         _weigh_listeners(scene, level, patch, exposures, listening)
+        _describe_rays(scene, level, patch)
         _time_listeners(scene, level, patch)
 
 
 @helper
 def _choose_listeners(scene: Scene, level: Level, patch: int, exposures: Floats) -> None:
-    """Keeps the most exposed sites, in order. The source may be anywhere in the patch, so none is taken as very near."""
-    centre, chosen = level.patches[patch], level.listeners[patch]
+    """The most exposed sites, in order. The source may be anywhere in the patch, so none counts as very near."""
+    centre, chosen = level.patches[patch], level.listeners[patch, : level.sites]
     source = Source(centre.x, centre.y, centre.z, 1.5 * level.spacing_km, 0.0)
     for site in range(len(exposures)):
         exposures[site] = exposure(scene.habits, source, site, path_to(source, scene.earth.sites[site]))
@@ -118,7 +129,7 @@ def _choose_listeners(scene: Scene, level: Level, patch: int, exposures: Floats)
 
 @helper
 def _weigh_listeners(scene: Scene, level: Level, patch: int, exposures: Floats, listening: Floats) -> None:
-    chosen = level.listeners[patch]
+    chosen = level.listeners[patch, : level.sites]
     wanted, small, large = min(_SEEN_BY, 0.7 * len(chosen)), -1.0, 8.0
     for _ in range(8):
         size, seen_by = (small + large) / 2, 0.0
@@ -134,18 +145,27 @@ def _weigh_listeners(scene: Scene, level: Level, patch: int, exposures: Floats, 
 
 
 @helper
-def _time_listeners(scene: Scene, level: Level, patch: int) -> None:
-    centre, chosen, times_s = level.patches[patch], level.listeners[patch], level.times_s[patch]
+def _describe_rays(scene: Scene, level: Level, patch: int) -> None:
+    centre, chosen = level.patches[patch], level.listeners[patch]
     middle = Source(centre.x, centre.y, centre.z, level.depths_km[0], 0.0)
     for place in range(len(chosen)):
-        listener, site = chosen[place], scene.earth.sites[chosen[place].site]
+        listener, for_p = chosen[place], chosen[place % level.sites]
+        site = scene.earth.sites[for_p.site]
         path = path_to(middle, site)
         listener.phase = P if path.distance_deg < 110 else PKP_BC if 145 < path.distance_deg < 155 else PKP_DF
+        if place >= level.sites:
+            share = scene.habits.leading[path.step, S] + scene.habits.leading[path.step, SG]
+            share += scene.habits.following[path.step, S] + scene.habits.following[path.step, SG]
+            listener.site, listener.phase, listener.odds = for_p.site, SG, share * min(for_p.odds, 1.0)
         listener.step, listener.distance_deg = path.step, path.distance_deg
         listener.slowness = ray_to(scene.earth, middle, site, path, listener.phase).slowness
         blur_s = 0.3 * level.spacing_km * (listener.slowness + 4) / KM_PER_DEGREE
         listener.deviation_s = math.hypot(scene.habits.deviations_s[path.step, listener.phase], blur_s)
-        listener.earliest_s, listener.latest_s = math.inf, 0.0
+
+
+@helper
+def _time_listeners(scene: Scene, level: Level, patch: int) -> None:
+    chosen, times_s = level.listeners[patch], level.times_s[patch]
     for node in range(SIDE * SIDE):
         epicentre = node_of(level, patch, node)
         for place in range(len(chosen)):
@@ -153,9 +173,21 @@ def _time_listeners(scene: Scene, level: Level, patch: int) -> None:
             path = path_to(epicentre, site)
             for layer in range(len(level.depths_km)):
                 source = Source(epicentre.x, epicentre.y, epicentre.z, level.depths_km[layer], 0.0)
-                time_s = ray_to(scene.earth, source, site, path, listener.phase).time_s
-                times_s[place, layer * SIDE * SIDE + node] = time_s
-                listener.earliest_s, listener.latest_s = (
-                    min(listener.earliest_s, time_s),
-                    max(listener.latest_s, time_s),
-                )
+                times_s[place, layer * SIDE * SIDE + node] = ray_to(scene.earth, source, site, path, listener.phase)[0]
+    for place in range(len(chosen)):
+        _fit_plane(times_s[place], level.depths_km, chosen[place])
+
+
+@helper
+def _fit_plane(times_s: NDArray[np.float32], depths_km: Floats, listener: Record) -> None:
+    last = len(times_s) - 1
+    corner = SIDE * SIDE - 1
+    listener.middle_s = (times_s[0] + times_s[corner] + times_s[last - corner] + times_s[last]) / 4
+    listener.north_s = (times_s[SIDE - 1] - times_s[0] + times_s[last] - times_s[last - SIDE + 1]) / 4
+    listener.east_s = (times_s[corner] - times_s[SIDE - 1] + times_s[last - SIDE + 1] - times_s[last - corner]) / 4
+    listener.down_s = (times_s[last] - times_s[corner] + times_s[last - corner] - times_s[0]) / 4
+    for node in range(len(times_s)):
+        north, east = 2 * (node % SIDE) / (SIDE - 1) - 1, 2 * (node // SIDE % SIDE) / (SIDE - 1) - 1
+        down = 2 * (depths_km[node // (SIDE * SIDE)] - depths_km[0]) / (depths_km[-1] - depths_km[0]) - 1
+        plane_s = listener.middle_s + north * listener.north_s + east * listener.east_s + down * listener.down_s
+        listener.bend_s = max(listener.bend_s, abs(times_s[node] - plane_s))

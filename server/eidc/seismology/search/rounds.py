@@ -1,8 +1,7 @@
-"""The whole search: a first round to learn the network by, and a second with what was learnt."""
+"""The whole search: a first round for the clear events, to learn the network by, and a second for all of them."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,82 +10,67 @@ from eidc.model.curves import Curve
 from eidc.model.progress import Progress, no_progress
 from eidc.seismology.network import StationIndex
 from eidc.seismology.profiles import Profile
-from eidc.seismology.search.gathering import new_bench
+from eidc.seismology.search import threshold
+from eidc.seismology.search.candidates import candidates_in, echoes_of
 from eidc.seismology.search.habits import usual_habits
+from eidc.seismology.search.learning import FEWEST_EVENTS, with_learnt_habits
 from eidc.seismology.search.noise import Watch
 from eidc.seismology.search.onsets import Onsets
-from eidc.seismology.search.patches import Level, levels_for
+from eidc.seismology.search.patches import levels_for
 from eidc.seismology.search.scene import Scene
-from eidc.seismology.search.scoring import SILENCE_BINS, climb
-from eidc.seismology.search.seeds import seeds_for, trial_of
 from eidc.seismology.search.selection import Candidate, Hypothesis, Selection
 from eidc.seismology.travel_times.earth import earth_for
 
-LEAST_LOG_ODDS = 6.0
-_LEAST_AT_FIRST = 0.0
-_LEAST_PROMISE = 12.0
-_HOPELESS = -12.0
+_CLEAR_LOG_ODDS = 12.0
+_CLEAR_PROMISE, _LEAST_PROMISE = 30.0, 22.0
 _HARDLY_ANY_NOISE = 1e-7
-_BATCH = 2000
-"""Onsets that one thread seeds at a time. It does not depend on the number of cores, and so neither does the result."""
+
+
+@dataclass(frozen=True, slots=True)
+class Findings:
+    scene: Scene
+    hypotheses: list[Hypothesis]
+    """The strongest first."""
+    least_log_odds: float
 
 
 def find_hypotheses(
     onsets: Onsets, index: StationIndex, curves: Sequence[Curve], profile: Profile, progress: Progress
-) -> tuple[Scene, list[Hypothesis]]:
+) -> Findings:
     watch = Watch(onsets, index)
     scene = _scene_for(onsets, watch, curves, profile)
-    levels = list(levels_for(scene))
+    progress("Laying out the grid (the very first run also compiles)", 0, 1)
+    levels = levels_for(scene)
+    progress("Laying out the grid (the very first run also compiles)", 1, 1)
+    clear = Selection(scene, watch.noise_rates(np.ones(len(onsets.table), bool)))
+    candidates = candidates_in(scene, levels, _CLEAR_PROMISE, partial(progress, "Searching"))
+    clear.take_best(candidates, _CLEAR_LOG_ODDS)
 
-    unexplained = np.ones(len(onsets.table), bool)
-    first = Selection(scene, watch.noise_rates(unexplained))
-    first.take_best(candidates_in(scene, levels, partial(progress, "Searching for events")), _LEAST_AT_FIRST)
-    for hypothesis in first.hypotheses:
-        unexplained[hypothesis.picks["onset"]] = False
-
-    second = Selection(scene, watch.noise_rates(unexplained))
-    found = [Candidate(each.source, each.size, each.log_odds, -1) for each in first.hypotheses]
-    second.take_best(found, LEAST_LOG_ODDS)
-    second.take_best(candidates_in(scene, levels, partial(progress, "Searching what is left")), LEAST_LOG_ODDS)
-    second.review(LEAST_LOG_ODDS)
-    return scene, second.hypotheses
+    if len(clear.hypotheses) >= FEWEST_EVENTS:
+        scene = with_learnt_habits(scene, clear.hypotheses, clear.loose)
+        levels = levels_for(scene)
+    final = Selection(scene, watch.noise_rates(clear.loose), small_events_share=profile.appendix_b)
+    final.take_best([Candidate(each.source, each.size, each.log_odds) for each in clear.hypotheses], threshold.FLOOR)
+    final.improve(threshold.FLOOR)
+    candidates += candidates_in(scene, levels, _LEAST_PROMISE, partial(progress, "Searching again"))
+    final.take_best([*candidates, *echoes_of(scene, final.hypotheses)], threshold.FLOOR)
+    final.improve(threshold.FLOOR)
+    log_odds = np.array([each.log_odds for each in final.hypotheses])
+    least = threshold.least_log_odds(log_odds, int(final.loose.sum()), watch.covered_s)
+    return Findings(scene, [each for each in final.hypotheses if each.log_odds >= least], least)
 
 
 def best_hypothesis(
     onsets: Onsets, index: StationIndex, curves: Sequence[Curve], profile: Profile
-) -> tuple[Scene, Hypothesis | None]:
+) -> Hypothesis | None:
     """For onsets that are believed to be of one event, and so hardly any of them noise."""
     scene = _scene_for(onsets, Watch(onsets, index), curves, profile)
     selection = Selection(scene, np.full(len(onsets.table), _HARDLY_ANY_NOISE))
-    selection.take_best(candidates_in(scene, list(levels_for(scene)), partial(no_progress, "")), _LEAST_AT_FIRST)
-    return scene, next(iter(selection.hypotheses), None)
+    selection.take_best(candidates_in(scene, levels_for(scene), 0.0, partial(no_progress, "")), threshold.FLOOR)
+    return next(iter(selection.hypotheses), None)
 
 
 def _scene_for(onsets: Onsets, watch: Watch, curves: Sequence[Curve], profile: Profile) -> Scene:
     habits = usual_habits(onsets.table, watch.reporting_rates(), profile)
     earth = earth_for(onsets.stations, curves, profile)
     return Scene(earth, habits, onsets.table, np.zeros(len(onsets.table)), watch.block_starts_s, watch.listening)
-
-
-def candidates_in(scene: Scene, levels: list[Level], tell: Callable[[int, int], None]) -> list[Candidate]:
-    """What the free onsets' seeds grow into, on every core."""
-    starts = range(0, len(scene.onsets), _BATCH)
-    candidates = []
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        for done, batch in enumerate(threads.map(partial(_grow_batch, scene, levels), starts), 1):
-            candidates += batch
-            tell(done, len(starts))
-    return candidates
-
-
-def _grow_batch(scene: Scene, levels: list[Level], first: int) -> list[Candidate]:
-    bench = new_bench(len(scene.earth.sites), SILENCE_BINS)
-    last = min(first + _BATCH, len(scene.onsets))
-    candidates = []
-    for level in levels:
-        seeds = seeds_for(scene, level, first, last, _LEAST_PROMISE)
-        for number, anchor in enumerate(seeds["anchor"].tolist()):
-            score = climb(scene, trial_of(level, seeds, number), bench, _HOPELESS)
-            if score.log_odds > _LEAST_AT_FIRST:
-                candidates.append(Candidate(score.source, score.size, score.log_odds, anchor))
-    return candidates

@@ -57,17 +57,22 @@ def remark_odds(onset: Record, distance_deg: float) -> float:
     return _WRONG_REMARK if too_far or too_near else 1.0
 
 
+@inlined
+def has_vector(onset: Record) -> bool:
+    return not (math.isnan(onset.azimuth) and math.isnan(onset.slowness[0]))
+
+
 @helper
-def vector_odds(onset: Record, site: Record, source: Source, phase: int, slowness: float, deviation: float) -> float:
+def vector_odds(scene: Scene, onset: Record, source: Source, phase: int, slowness: float, deviation: float) -> float:
     """How much likelier the onset's azimuth and slowness are for that ray than for a false detection."""
     odds = 1.0
     if not math.isnan(onset.azimuth):
-        turned = azimuth_residual(onset.azimuth, site, source, slowness)
+        turned = azimuth_residual(onset.azimuth, scene.earth.sites[onset.site], source, slowness)
         odds *= 360 * spread(turned, min(math.degrees(deviation / abs(slowness)), 100.0))
     observed = onset.slowness[ARRIVES_AS_S[phase]]
     if not math.isnan(observed):
-        # False detections come at any slowness up to about 40 s/deg, and more often at the low ones.
-        odds *= 2 * (observed + 6) * spread(observed - abs(slowness), deviation)
+        usual = scene.habits.false_slowness
+        odds *= spread(observed - abs(slowness), deviation) / usual[int(min(onset.slowness[0], len(usual) - 1))]
     return _WILD_VECTORS + (1 - _WILD_VECTORS) * odds
 
 

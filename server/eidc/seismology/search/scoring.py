@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eidc.seismology.compiled import Records, helper, kernel
-from eidc.seismology.geometry import Floats
+from eidc.seismology.geometry import KM_PER_DEGREE, Floats
 from eidc.seismology.inversion.fit import DEPTH_SPREAD_KM, HEAVY_TAILS, USUAL_DEPTH_KM, Method, fit
 from eidc.seismology.search.gathering import Bench, Trial, gather_following, gather_leading
 from eidc.seismology.search.habits import STEEPNESS, SUREST
@@ -25,8 +25,11 @@ _LOG_MISSED = np.log1p(
 )
 """The log-chance that a station stays silent, by the sum of its exposure's bin and the size in steps."""
 
-_LOG_EVENTS_AT_SIZE_NOUGHT = math.log(20 * 10**4.5 / (86400 * 5.1e8))
-"""A second and a square kilometre: the earth has some twenty events of size 4.5 a day, and ten times more a size down."""
+_LOG_EVENTS_AT_SIZE_NOUGHT = math.log(500 * 10**4 / (86400 * 5.1e8))
+"""A second and a square kilometre, for 500 events of size 4 a day and ten times as many for each size less.
+
+That is generous, since the threshold rises by itself when there is noise to call for it.
+"""
 _SHARP_KM = 2.0
 
 
@@ -48,7 +51,8 @@ def climb(scene: Scene, trial: Trial, bench: Bench, hopeless: float) -> Score:
         picks = gather_following(scene, trial, bench.picks, leading)
         if leading < 2:
             return Score(trial.source, trial.size, -math.inf, picks, leading)
-        fitted = fit(scene.earth, bench.picks[:picks], trial.source, Method(HEAVY_TAILS, True, True, 4))
+        method = Method(HEAVY_TAILS, True, True, 4, _stray_km(scene, trial, bench.picks[:leading]))
+        fitted = fit(scene.earth, bench.picks[:picks], trial.source, method)
         size = trial.size
         if turn > 0 or trial.blur_km == 0:
             size, evidence = _best_size(scene, trial, bench, leading)
@@ -63,19 +67,30 @@ def climb(scene: Scene, trial: Trial, bench: Bench, hopeless: float) -> Score:
     return score
 
 
-def chances_to_see(scene: Scene, source: Source, size: float) -> Floats:
-    """Each site's, allowing for whether it was listening."""
-    chances = np.zeros(len(scene.earth.sites))
-    _fill_chances(scene, source, size, chances)
-    return chances
+class Outlook(NamedTuple):
+    """How each site stands to a source."""
+
+    distances_deg: Floats
+    exposures: Floats
+    listening: Floats
+
+    def chances_to_see(self, size: float) -> Floats:
+        return self.listening * SUREST / (1 + np.exp(-self.exposures - STEEPNESS * size))
+
+
+def outlook(scene: Scene, source: Source) -> Outlook:
+    view = Outlook(*np.zeros((3, len(scene.earth.sites))))
+    _fill_outlook(scene, source, view)
+    return view
 
 
 @kernel
-def _fill_chances(scene: Scene, source: Source, size: float, chances: Floats) -> None:
-    listening = scene.listening[block_of(scene, source.time_s)]
-    for site in range(len(chances)):
+def _fill_outlook(scene: Scene, source: Source, view: Outlook) -> None:
+    block = block_of(scene, source.time_s)
+    for site in range(len(view.exposures)):
         path = path_to(source, scene.earth.sites[site])
-        chances[site] = listening[site] * chance_to_see(exposure(scene.habits, source, site, path), size)
+        view.distances_deg[site], view.exposures[site] = path.distance_deg, exposure(scene.habits, source, site, path)
+        view.listening[site] = scene.listening[block, site]
 
 
 @helper
@@ -86,6 +101,15 @@ def block_of(scene: Scene, time_s: float) -> int:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if scene.block_starts_s[middle] + BLOCK_S <= time_s else (low, middle)
     return low
+
+
+@helper
+def _stray_km(scene: Scene, trial: Trial, leading: Records) -> float:
+    """However well the times fit elsewhere, a source that much farther off would be seen by other stations."""
+    nearest_deg = 30.0
+    for place in range(len(leading)):
+        nearest_deg = min(nearest_deg, path_to(trial.source, scene.earth.sites[leading[place].site]).distance_deg)
+    return 15 + trial.blur_km + 0.2 * KM_PER_DEGREE * nearest_deg
 
 
 @helper

@@ -101,8 +101,7 @@ def ray_to(earth: Earth, source: Source, site: Record, path: Path, phase: int) -
     lower_s, lower_slowness = _tabled(earth.rays, phase, level + 1, path)
     time_s = upper_s + down * (lower_s - upper_s)
     slowness = upper_slowness + down * (lower_slowness - upper_slowness)
-    if site.curves:
-        time_s += _local_s(earth, source, site, path, phase)
+    time_s += _local_s(earth, source, site, path, phase)
     if earth.corrected:
         time_s += _ellipticity_s(source, site, time_s) + _elevation_s(site, phase, slowness)
     return Ray(time_s, slowness, (lower_s - upper_s) / thickness_km)

@@ -1,0 +1,41 @@
+from datetime import date
+
+import pytest
+
+from eidc.centre.list_files import read_observations
+from eidc.model.events import Origin
+from eidc.model.observations import Observations
+from eidc.seismology.association import associate
+from eidc.seismology.profiles import GSETT2, MODERN
+from eidc.seismology.simulation import global_network, simulate_day
+from tests.support.made_readings import inside_ellipse, km_between
+
+
+def test_simulated_days_are_found_and_their_ellipses_hold_nine_in_ten():
+    stations = global_network(60)
+    days = [simulate_day(date(1991, 5, day), stations) for day in (1, 2, 3)]
+    readings = [reading for day in days for reading in day.contents.readings]
+    intervals = [interval for day in days for interval in day.contents.intervals]
+    outages = [outage for day in days for outage in day.contents.outages]
+    found = [event.origin for event in associate(Observations(readings, stations, intervals, outages))]
+
+    def match_of(truth: Origin):
+        return next(
+            (o for o in found if abs((o.time - truth.time).total_seconds()) < 50 and km_between(o, truth) < 555), None
+        )
+
+    truths = [event for day in days for event in day.events]
+    pairs = [(origin, truth.origin) for truth in truths if (origin := match_of(truth.origin))]
+    well_seen = [t for t in truths if len({a.reading.station for a in t.arrivals if a.time_defining}) >= 6]
+    assert sum(match_of(truth.origin) is not None for truth in well_seen) >= 0.98 * len(well_seen) > 100
+    assert len(pairs) >= 0.97 * len(found)
+    assert 0.85 <= sum(inside_ellipse(*pair) for pair in pairs) / len(pairs) <= 0.95
+
+
+@pytest.mark.parametrize("profile", [MODERN, GSETT2], ids=lambda profile: profile.name)
+def test_a_great_earthquake_stays_one_event(shared, profile):
+    bulletin, stations = shared / "samples/bulletins/isc_chile_2010.ims", shared / "tables/isc-stations.txt"
+    events = associate(read_observations([bulletin], stations, lambda problem: None), profile=profile)
+    (event,) = events
+    assert km_between(event.origin, Origin(time=event.origin.time, latitude=-36.15, longitude=-72.93)) < 40
+    assert len(event.arrivals) > 1200
