@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["tests.support.certificates", "tests.support.centres"]
+pytest_plugins = ["tests.support.certificates", "tests.support.centres", "tests.support.signatures"]
 
 ROOT = Path(__file__).parents[1]
 

@@ -62,7 +62,9 @@ REPLY_BYTES_A_DAY = 20_000 * MEGABYTE
 MAILED_BYTES_A_DAY = 200 * MEGABYTE
 """Once an address has had this much, its replies come as download links."""
 FIRST_MAIL_BYTES = 7000
-"""The reply within the one mail to an address that has not confirmed."""
+"""The replies within one mail to an address that has not confirmed."""
+UNCONFIRMED_BYTES_A_DAY = 10_000
+"""All the mail to such an address. After its first, it gets only answers to what it has sent itself."""
 FIRST_DOWNLOAD_BYTES = 20 * MEGABYTE
 """What the links in that mail may lead to."""
 LARGE_FILE_BYTES = 50 * MEGABYTE

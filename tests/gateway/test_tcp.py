@@ -43,6 +43,17 @@ def test_each_message_gets_one_answer_before_the_next_is_sent(centre, port, toke
         assert "BULLETIN" in answer(stream)
 
 
+def test_a_last_line_without_its_end_is_answered_while_the_connection_stays_open(port, token, monkeypatch):
+    monkeypatch.setattr("eidc.gateway.tcp._SILENCE_SECONDS", 0.05)
+    with socket.create_connection((LOOPBACK, port), timeout=60) as client, client.makefile("rb") as stream:
+        client.sendall(f"AUTH XYZ {token}\n{REPORT.rstrip()}".encode())
+        assert "Stored: 1 reading" in answer(stream)
+        client.sendall(b"BEGIN IMS1.0\r\nSTATION\r\nstop  ")
+        assert "DATA_TYPE STATION" in answer(stream)
+        client.sendall(b"HELP")
+        assert "BULLETIN" in answer(stream)
+
+
 def test_a_repeat_is_answered_and_changes_nothing(centre, port, token):
     first, second, _ = talk(port, f"AUTH XYZ {token}\n{REPORT}{REPORT}").split("\nSTOP\n")
     assert ("changes nothing" in first, "changes nothing" in second) == (False, True)

@@ -7,7 +7,7 @@ from eidc.centre.mailing import author_of, is_robot
 from eidc.centre.tasks import Task
 from eidc.centre.trust import is_signed_by
 from eidc.formats.addresses import is_address
-from eidc.store import correspondents, ndcs
+from eidc.store import approvals, correspondents, ndcs
 from eidc.store.database import Connection
 from eidc.store.messages import RawMessage, Route
 from eidc.store.queue import Queue, defer
@@ -34,23 +34,58 @@ def is_given(connection: Connection, raw: RawMessage, address: str) -> bool:
     if ndcs.by_address(connection, address) or correspondents.is_confirmed(connection, address):
         return True
     # A domain's signature vouches for the author alone, and not for everybody else at that domain.
-    return raw.route is Route.MAIL and author_of(raw).lower() == address.lower() and is_signed_by(raw.raw, address)
+    return is_author(raw, address) and is_signed_by(raw.raw, address)
 
 
-def invitation_link(centre: Centre, connection: Connection, address: str) -> str | None:
-    """Given once for each address, to the caller whose transaction mails it."""
+def is_author(raw: RawMessage, address: str) -> bool:
+    return raw.route is Route.MAIL and author_of(raw).lower() == address.lower()
+
+
+def may_instruct(connection: Connection, raw: RawMessage, address: str) -> bool:
+    """Whether this message may alter the subscriptions of an address that wants our mail.
+
+    An E-MAIL line proves nothing, and nor does the From line of a centre whose data are not believed by it.
+    """
+    if speaks_for(connection, raw, address) or approvals.is_given(connection, raw.id, address):
+        return True
+    return is_author(raw, address) and not ndcs.by_address(connection, address)
+
+
+def approval_link(centre: Centre, connection: Connection, raw: RawMessage, address: str) -> str | None:
+    """Given once for each message, to the caller whose transaction mails it."""
     token = secrets.token_hex(16)
-    is_first = correspondents.invite(connection, address, token, centre.now())
-    return f"{centre.settings.site}/confirm/{token}" if is_first else None
+    return _link(centre, token) if approvals.ask(connection, raw.id, address, token) else None
+
+
+def invitation_link(centre: Centre, connection: Connection, raw: RawMessage, address: str) -> str | None:
+    """Given once for each address, and again when it writes itself, since the first may have been lost."""
+    is_first = correspondents.invite(connection, address, secrets.token_hex(16), centre.now())
+    return _link(centre, correspondents.token_of(connection, address)) if is_first or is_author(raw, address) else None
 
 
 def confirm(centre: Centre, token: str) -> str | None:
     """The address that the token was sent to. All that it has asked for is now answered."""
     with centre.transaction() as connection:
-        address = correspondents.confirm(connection, token, centre.now())
-        for message_id in correspondents.take_waiting(connection, address) if address else ():
+        if approved := approvals.give(connection, token):
+            waiting, address = [approved[0]], approved[1]
+        elif address := correspondents.confirm(connection, token, centre.now()) or "":
+            waiting = correspondents.take_waiting(connection, address)
+            _approve_all(connection, waiting, address)
+        else:
+            return None
+        for message_id in waiting:
             defer(connection, Task.ANSWER_MAIL, Queue.REQUESTS, message_id=message_id)
     return address
+
+
+def _approve_all(connection: Connection, message_ids: list[int], address: str) -> None:
+    for message_id in message_ids:
+        approvals.ask(connection, message_id, address, token := secrets.token_hex(16))
+        approvals.give(connection, token)
+
+
+def _link(centre: Centre, token: str) -> str:
+    return f"{centre.settings.site}/confirm/{token}"
 
 
 def _is_senders_centre(connection: Connection, raw: RawMessage, address: str) -> bool:

@@ -9,7 +9,7 @@ from eidc.centre.context import Centre
 from eidc.centre.exchange.receiving import is_exchange, take_exchange
 from eidc.centre.filing import file_contents
 from eidc.centre.intake import record
-from eidc.centre.receipts import mail_receipts, receipt_for
+from eidc.centre.receipts import mail_receipts, receipt_for, with_other_parts
 from eidc.centre.summary_switch import take_switch
 from eidc.centre.tasks import Task
 from eidc.formats.gse.pieces import join_pieces
@@ -146,6 +146,7 @@ def _take(
     else:
         contents, why_held = allowed_part(raw, message)
         filed, stored = file_contents(centre, connection, item, contents, raw.route is Route.FILE), True
+        filed = with_other_parts(connection, item, message.envelope, filed)
     receipt = receipt_for(message, filed, why_held)
     items.close(connection, item.id, receipt, stored=stored)
     return receipt, why_held

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from math import inf
 
 from eidc.centre.context import Centre
 from eidc.centre.exchange.peers import peers_of
-from eidc.centre.mailing import post, why_unanswerable
+from eidc.centre.mailing import author_of, is_robot, post, why_unanswerable
 from eidc.formats.gse.envelope import write_message
 from eidc.formats.gse.notes import write_note
 from eidc.formats.layout import lay_out
@@ -15,9 +16,11 @@ from eidc.model.problems import Problem
 from eidc.model.receipts import Receipt
 from eidc.store import items, messages, ndcs
 from eidc.store.database import Connection
+from eidc.store.items import Item
 from eidc.store.messages import RawMessage
 
 _OLDEST_VERSION = "GSE2.0"
+_PARTS_NAMED = 50
 
 
 def receipt_for(message: Message, filed: Receipt, why_held: str | None) -> Receipt:
@@ -29,6 +32,27 @@ def receipt_for(message: Message, filed: Receipt, why_held: str | None) -> Recei
         remarks=(*filed.remarks, *([f"Held until staff release it: {why_held}."] if why_held else [])),
         problems=tuple(problems),
     )
+
+
+def with_other_parts(connection: Connection, item: Item, envelope: Envelope, filed: Receipt) -> Receipt:
+    """Parts end between sections, so each counts as it comes. Its receipt says how the whole stands."""
+    if not (envelope.part and envelope.ref_id):
+        return filed
+    come: set[int] = set()
+    total = None
+    for each in (*items.earlier_parts(connection, item, envelope.ref_id), envelope):
+        if total and not _missing(come, total):
+            # The REF_ID is being used again.
+            come, total = set(), None
+        come.add(each.part or 0)
+        total = each.parts or total
+    missing = [*map(str, _missing(come, total or max(come))), *([] if total else ["the last"])]
+    state = f"Parts still missing: {', '.join(missing)}." if missing else f"It is complete, in {total} parts."
+    return replace(filed, remarks=(*filed.remarks, f"It belongs to {envelope.ref_id}. {state}"))
+
+
+def _missing(come: set[int], total: int) -> list[int]:
+    return list(islice((number for number in range(1, total + 1) if number not in come), _PARTS_NAMED))
 
 
 def summary(receipt: Receipt, message_id: int) -> str:
@@ -74,7 +98,7 @@ def mail_receipts(
     due = [
         (message, receipt)
         for position, message, receipt in receipts
-        if _wants_receipt(message, receipt) and items.claim_answer(connection, raw.id, position)
+        if _wants_receipt(raw, message, receipt) and items.claim_answer(connection, raw.id, position)
     ]
     if due:
         problems = sum(len(receipt.problems) for _, receipt in due)
@@ -84,10 +108,13 @@ def mail_receipts(
         post(centre, connection, to=ndc.email, subject=subject, text=text, answering=raw)
 
 
-def _wants_receipt(message: Message, receipt: Receipt) -> bool:
+def _wants_receipt(raw: RawMessage, message: Message, receipt: Receipt) -> bool:
     """Logs get none, or two centres would thank each other for ever; replies get one only for faulty data."""
     if message.kind is MessageKind.DATA and replace(message.contents, notes=(), problems=()) == Contents():
         return not message.contents.notes
+    if message.envelope.part and not is_robot(author_of(raw)):
+        # A part cannot do without a REF_ID, so that does not make it a reply.
+        return True
     return bool(receipt.problems) or not (message.envelope.ref_id or message.envelope.product_id)
 
 

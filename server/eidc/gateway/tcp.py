@@ -21,6 +21,9 @@ _AUTH = re.compile(rb"(?:\xef\xbb\xbf)?\s*AUTH\b([^\n]*)\n?", re.IGNORECASE)
 _TLS_HANDSHAKE = b"\x16"
 _READ_BYTES = 262_144
 _LINGER_SECONDS = 2
+_LAST_WORD = re.compile(rb"\s(?:STOP=?|CONTINUED|HELP|GUIDE)[ \t\r]*\Z", re.IGNORECASE)
+_TAIL_BYTES = 100
+_SILENCE_SECONDS = 1
 
 
 async def serve_tcp(centre: Centre, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
@@ -43,11 +46,12 @@ async def serve_tcp(centre: Centre, listener: socket.socket, tls: ssl.SSLContext
 async def _talk(centre: Centre, host: str, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> str | None:
     """Why the connection has to end early, if it has."""
     try:
-        opening = await _first_line(reader)
+        chunks = _chunks(reader)
+        opening = await _first_line(chunks)
         ndc = None
         if auth := _AUTH.match(opening):
             ndc, opening = await _log_in(centre, auth[1].decode("latin-1").split()), opening[auth.end() :]
-        async for message in _messages(opening, reader):
+        async for message in _messages(opening, chunks):
             delivery = Delivery(raw=message, route=Route.TCP, received_at=centre.now(), sender=host, ndc=ndc)
             await send(writer, converse(centre, delivery), to_centre=ndc is not None)
     except InputError as error:
@@ -66,28 +70,42 @@ async def _log_in(centre: Centre, words: list[str]) -> str:
     return code
 
 
-async def _messages(opening: bytes, reader: asyncio.StreamReader) -> AsyncIterator[bytes]:
+async def _messages(opening: bytes, chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
     framer = MessageFramer()
-    chunk = opening
-    while True:
+    for message in framer.feed(opening):
+        yield message
+    async for chunk in chunks:
         for message in framer.feed(chunk):
             yield message
-        if not (chunk := await _read(reader)):
-            break
     if (rest := framer.rest()).strip():
         yield rest
 
 
-async def _first_line(reader: asyncio.StreamReader) -> bytes:
+async def _first_line(chunks: AsyncIterator[bytes]) -> bytes:
     """With whatever came along behind it."""
     opening = b""
-    while b"\n" not in opening.lstrip() and len(opening) < limits.LINE_CHARACTERS and (chunk := await _read(reader)):
+    async for chunk in chunks:
         opening += chunk
+        if b"\n" in opening.lstrip() or len(opening) >= limits.LINE_CHARACTERS:
+            break
     return opening
 
 
-async def _read(reader: asyncio.StreamReader) -> bytes:
-    return await asyncio.wait_for(reader.read(_READ_BYTES), limits.IDLE_SECONDS)
+async def _chunks(reader: asyncio.StreamReader) -> AsyncIterator[bytes]:
+    """A client that falls silent after STOP waits for its answer, so it is lent the line end that it left out."""
+    tail = b"\n"
+    while True:
+        seconds = _SILENCE_SECONDS if _LAST_WORD.search(tail) else None
+        try:
+            chunk = await asyncio.wait_for(reader.read(_READ_BYTES), seconds or limits.IDLE_SECONDS)
+        except TimeoutError:
+            if not seconds:
+                raise
+            chunk = b"\n"
+        if not chunk:
+            return
+        tail = (tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+        yield chunk
 
 
 async def _first_byte(client: socket.socket) -> bytes:

@@ -24,6 +24,10 @@ def invite(connection: Connection, address: str, token: str, now: datetime) -> b
     return bool(scalar(connection, query, [address, token, now]))
 
 
+def token_of(connection: Connection, address: str) -> str:
+    return str(scalar(connection, "SELECT token FROM correspondents WHERE address = lower(%s)", [address]))
+
+
 def is_confirmed(connection: Connection, address: str) -> bool:
     """Locks an unconfirmed address, so that a confirmation finds whatever this transaction leaves waiting."""
     query = "SELECT true FROM correspondents WHERE address = lower(%s) AND confirmed_at IS NULL FOR SHARE"

@@ -140,6 +140,20 @@ def claim_answer(connection: Connection, message_id: int, position: int) -> bool
     return bool(scalar(connection, query, [message_id, position]))
 
 
+def answered_positions(connection: Connection, message_id: int) -> set[int]:
+    return set(column(connection, "SELECT position FROM items WHERE message_id = %s AND answered", [message_id]))
+
+
+def earlier_parts(connection: Connection, item: Item, ref_id: str) -> list[Envelope]:
+    """Of the parts with this REF_ID that its centre has had stored, oldest first."""
+    query = """
+        SELECT envelope::text FROM items
+        WHERE ndc = %s AND envelope ->> 'ref_id' = %s AND envelope ->> 'part' IS NOT NULL AND stored AND id <> %s
+        ORDER BY id
+        """
+    return [load(Envelope, text) for text in column(connection, query, [item.ndc, ref_id, item.id])]
+
+
 def reopen_requests(connection: Connection, message_id: int) -> bool:
     """Make its requests due for an answer again; False if it holds none."""
     query = (

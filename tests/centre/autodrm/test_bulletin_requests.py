@@ -116,8 +116,8 @@ def test_an_empty_result_names_its_cause(centre, lines, cause):
 
 
 def test_an_unknown_bulletin_gets_the_names_of_the_others(centre):
-    errors = logged(ask(centre, THE_DAY, "BULL_TYPE REB", "BULLETIN"), "ERROR_LOG")
-    assert errors == "Line 6, BULLETIN: there is no bulletin REB; there are IEL, CEL, FEB, PROVISIONAL, ATH"
+    errors = logged(ask(centre, THE_DAY, "BULL_TYPE PDE", "BULLETIN"), "ERROR_LOG")
+    assert errors == "Line 6, BULLETIN: there is no bulletin PDE; there are IEL, CEL, FEB, PROVISIONAL, ATH"
 
 
 def test_the_edition_is_named_and_its_comments_come_along(centre):

@@ -149,5 +149,6 @@ def test_real_clients_get_the_real_samples(new_centre, shared):
     assert lengths("splitlab") == [400]
     assert lengths("geonet_client") == [12000]
     assert lengths("pyvdms") == [400, 400]
+    assert lengths("canadian") == [12000] * 3
     assert lengths("gms") == [12000]
     assert lengths("old_autodrm") == [24001]

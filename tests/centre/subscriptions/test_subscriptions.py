@@ -159,7 +159,7 @@ def test_what_cannot_be_subscribed_to_is_refused_with_its_cause(centre, monkeypa
         "it repeats subscription 1": ["TIME NOW TO FOREVER", "mag 5.0 to", "bulletin ims1.0"],
         "FREQ CONTINUOUS": ["FREQ CONTINUOUS", "WAVEFORM"],
         "its TIME is over": ["TIME 2020/1/1 TO 2020/2/1", "BULLETIN"],
-        "there is no bulletin REB": ["BULL_TYPE REB", "BULLETIN"],
+        "there is no bulletin PDE": ["BULL_TYPE PDE", "BULLETIN"],
         "there is no standard product X": ["SUBSCR_NAME X", "SUBSCRIBE"],
         "reports on a period": [AT_ONCE, "COMMENT"],
         "at most 2 subscriptions": ["STATION", "CHANNEL"],

@@ -3,27 +3,20 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
-from eidc import limits
 from eidc.centre import consent
+from eidc.centre.autodrm.invitations import Asked, ask_approval, invite
+from eidc.centre.autodrm.letters import letters_for
 from eidc.centre.context import Centre
 from eidc.centre.mailing import author_of, why_unanswerable
 from eidc.centre.processing import messages_in
-from eidc.centre.replies.allowance import Allowance, allowance_for, megabytes, settle
-from eidc.centre.replies.letters import letters_of, send
-from eidc.centre.replies.reply import reply_to
-from eidc.centre.subscriptions.instructions import carry_out
-from eidc.formats.layout import lay_out
-from eidc.model.letters import Letter
+from eidc.centre.replies.allowance import allowance_for, settle
+from eidc.centre.replies.letters import send
 from eidc.model.messages import Message, MessageKind
-from eidc.model.requests import Request
-from eidc.store import correspondents, items, messages, ndcs
+from eidc.model.requests import Action
+from eidc.store import approvals, correspondents, items, messages, ndcs
 from eidc.store.database import Connection
 from eidc.store.messages import RawMessage, Route
-
-Asked = tuple[int, Message]
-"""With its position in the raw message."""
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +30,7 @@ def answer_mail(centre: Centre, message_id: int) -> None:
         by_address = _by_address(centre, connection, raw)
     for address, asked in by_address.items():
         if _may_answer(centre, raw, address, asked):
-            for position, message in asked:
-                _answer(centre, raw, address, position, message)
+            _answer_all(centre, raw, address, asked)
 
 
 def return_address(connection: Connection, raw: RawMessage, message: Message) -> str:
@@ -69,15 +61,33 @@ def _by_address(centre: Centre, connection: Connection, raw: RawMessage) -> dict
 
 
 def _may_answer(centre: Centre, raw: RawMessage, address: str, asked: Sequence[Asked]) -> bool:
-    """If not, the message waits for the address to confirm, which is invited to if it never has been."""
+    """If not, the message waits for the address to confirm, which is invited to."""
     with centre.transaction() as connection:
         if consent.is_given(connection, raw, address):
             return True
-        if link := consent.invitation_link(centre, connection, address):
-            _invite(centre, connection, raw, address, asked, link)
+        invite(centre, connection, raw, address, asked)
         if any(message.kind is not MessageKind.UNREADABLE for _, message in asked):
             correspondents.leave_waiting(connection, address, raw.id)
         return False
+
+
+def _answer_all(centre: Centre, raw: RawMessage, address: str, asked: Sequence[Asked]) -> None:
+    with centre.transaction() as connection:
+        may_instruct = consent.may_instruct(connection, raw, address)
+    doubted = [] if may_instruct else [message for _, message in asked if _alters_subscriptions(message)]
+    for position, message in asked:
+        if may_instruct or not _alters_subscriptions(message):
+            _answer(centre, raw, address, position, message)
+    with centre.transaction() as connection:
+        if doubted:
+            ask_approval(centre, connection, raw, address, doubted)
+        elif may_instruct:
+            approvals.use_up(connection, raw.id, address)
+
+
+def _alters_subscriptions(message: Message) -> bool:
+    instructions = message.request.instructions if message.request else ()
+    return any(each.action not in (Action.LIST, Action.LOG) for each in instructions)
 
 
 def _answer(centre: Centre, raw: RawMessage, address: str, position: int, message: Message) -> None:
@@ -90,50 +100,6 @@ def _answer(centre: Centre, raw: RawMessage, address: str, position: int, messag
         if allowance.refusal and not correspondents.claim_warning(connection, requester, centre.now()):
             log.info("not answered: %s", allowance.refusal, extra={"message_id": raw.id})
             return
-        for letter in _letters(centre, connection, raw, address, message, allowance):
+        for letter in letters_for(centre, connection, raw, address, message, allowance):
             send(centre, connection, address, letter, raw)
     settle(centre, allowance)
-
-
-def _letters(
-    centre: Centre, connection: Connection, raw: RawMessage, address: str, message: Message, allowance: Allowance
-) -> list[Letter]:
-    request = message.request or Request()
-    reply = reply_to(centre, message, allowance)
-    if request.instructions and not allowance.refusal:
-        carry_out(centre, connection, raw, message, address, reply)
-    subject = request.title or f"{centre.settings.code} reply to {message.envelope.id or 'your message'}"
-    most_mails = limits.MAIL_REPLY_PARTS
-    return letters_of(centre, reply, subject, most_mails=most_mails, as_download=request.as_download)
-
-
-def _invite(
-    centre: Centre, connection: Connection, raw: RawMessage, address: str, asked: Sequence[Asked], link: str
-) -> None:
-    """The reply stands first, where a script looks for it."""
-    reply = _short_reply(centre, connection, raw, address, *asked[0])
-    letter = reply or Letter(f"Confirm your address to {centre.settings.code}", "")
-    values = {"code": centre.settings.code, "address": address, "link": link, "waiting": len(asked) - bool(reply)}
-    text = "\n".join(filter(None, [letter.text, "".join(lay_out("invitation.txt", **values))]))
-    send(centre, connection, address, replace(letter, text=text), raw)
-
-
-def _short_reply(
-    centre: Centre, connection: Connection, raw: RawMessage, address: str, position: int, message: Message
-) -> Letter | None:
-    """None unless it is small enough for an address that may never have asked for it."""
-    if message.request and message.request.instructions:
-        return None
-    most_bytes = limits.FIRST_DOWNLOAD_BYTES
-    allowance = Allowance(None, most_bytes, f"the limit of {megabytes(most_bytes)} for a first reply")
-    first, *rest = _letters(centre, connection, raw, address, message, allowance)
-    if rest or allowance.was_exceeded or _encoded_bytes(first) > limits.FIRST_MAIL_BYTES:
-        return None
-    items.claim_answer(connection, raw.id, position)
-    return first
-
-
-def _encoded_bytes(letter: Letter) -> int:
-    """At most: quoted-printable can take three times the room, and Base64 under two."""
-    text_bytes = len(letter.text.encode()) * (1 if letter.text.isascii() else 3)
-    return text_bytes + 2 * sum(map(len, letter.attachments.values()))

@@ -80,4 +80,4 @@ def _subscribe(centre: Centre, connection: Connection, raw: RawMessage, message:
         # Anybody can name an address here, so only its owner learns what it subscribes to, and what has changed.
         items.reopen_requests(connection, raw.id)
         defer(connection, Task.ANSWER_MAIL, Queue.REQUESTS, message_id=raw.id)
-        made.log.append(f"The answer goes by mail to {address}. A new address is first asked to confirm.")
+        made.log.append(f"The answer goes by mail to {address}, which is first asked to confirm any change.")

@@ -50,8 +50,9 @@ def answer_to(centre: Centre, order: Order) -> Answer:
     if product.needs_time and order.subtype != events.LATEST:
         require_time(order.constraints)
     order, remarks = _in_a_known_format(order, product)
+    order, on_bulletin = events.with_own_bulletin(centre, order)
     answer = product.answer(centre, order)
-    return replace(answer, remarks=(*remarks, *answer.remarks))
+    return replace(answer, remarks=(*remarks, *on_bulletin, *answer.remarks))
 
 
 def product_of(order: Order) -> Product:

@@ -31,6 +31,7 @@ from eidc.store.events import OWN
 LATEST = "LATEST"
 """The subtype that AMI asks for."""
 
+_COUNTERPARTS = dict.fromkeys(("SEL1", "SEL2", "SEL3", "AEL", "ABEL", "DEL"), "IEL") | {"LEB": "CEL", "REB": "FEB"}
 _GROUP_DEG = 3
 _GROUP_SPAN = timedelta(seconds=60)
 _BATCH = 100
@@ -54,16 +55,26 @@ def answer(centre: Centre, order: Order) -> Answer:
         return Answer(_as_issued(centre, order, issued, keys), remarks, is_empty=not keys)
     with centre.transaction() as connection:
         comments = editions.comments(connection, [edition.id for edition in issued])
-    source = _named(issued) if issued else constraints.bulletin_type or "its editions"
+    source = _named(issued) if issued else constraints.bulletin_type
     section = write_bulletin(
         _events(centre, keys, constraints),
         order.format,
-        title=f"{centre.settings.code} bulletin from {source}",
+        title=f"{centre.settings.code} bulletin" + (f" from {source}" if source else ""),
         product=order.product,
         subformat=order.subformat,
         comments=comments,
     )
     return Answer(section, remarks, is_empty=not keys, expected_bytes=len(keys) * _LEAST_BYTES_AN_EVENT)
+
+
+def with_own_bulletin(centre: Centre, order: Order) -> tuple[Order, list[str]]:
+    """Old scripts name the bulletins of the centre that they were written for."""
+    name = order.constraints.bulletin_type or ""
+    ours = _COUNTERPARTS.get(name.rpartition("_")[2])
+    if not ours or name in catalogue_names(centre):
+        return order, []
+    remark = f"{name} is not held, so this centre's own {ours} stands in for it."
+    return replace(order, constraints=replace(order.constraints, bulletin_type=ours)), [remark]
 
 
 def chosen_events(centre: Centre, constraints: Constraints) -> list[int]:

@@ -6,10 +6,13 @@ from functools import partial
 from eidc.centre.context import Centre
 from eidc.centre.products.answers import Answer, listing
 from eidc.centre.queries import inventory as find
+from eidc.centre.queries.sites import find_sites, flattened
 from eidc.centre.queries.waveforms import find_streams
 from eidc.formats.gse import inventory as write
 from eidc.formats.gse.responses import write_responses
+from eidc.model.matching import within, within_longitudes
 from eidc.model.requests import Constraints, Order, Range
+from eidc.model.stations import Channel
 
 VERTICAL_CHANNELS = ("*Z",)
 
@@ -28,7 +31,22 @@ def stations(centre: Centre, order: Order) -> Answer:
 def channels(centre: Centre, order: Order) -> Answer:
     constraints = replace(of_streams(centre, order.constraints), time=None)
     writer = partial(write.write_channels, version=order.format)
-    return listing("channels", constraints, partial(find.find_channels, centre), writer)
+    return listing("channels", constraints, partial(_channels, centre), writer)
+
+
+def _channels(centre: Centre, constraints: Constraints) -> list[Channel]:
+    """As in FDSN, a stream that nobody has described is known by its waveforms' headers."""
+    described = {channel.stream for channel in find.find_channels(centre, Constraints(stations=constraints.stations))}
+    undescribed = find_streams(centre, constraints).keys() - described
+    sites = find_sites(centre, tuple({stream.station for stream in undescribed})) if undescribed else ()
+    recorded = (
+        channel
+        for channel in flattened(sites).channels
+        if channel.stream in undescribed
+        and within(channel.latitude, constraints.latitude)
+        and within_longitudes(channel.longitude or 0, constraints.longitude)
+    )
+    return sorted([*find.find_channels(centre, constraints), *recorded], key=lambda channel: channel.stream)
 
 
 def beams(centre: Centre, order: Order) -> Answer:

@@ -2,42 +2,57 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
 
 from eidc import limits
 from eidc.centre.context import Centre
-from eidc.centre.products.answers import Answer, why_empty
+from eidc.centre.products.answers import Answer, is_anything, why_empty
+from eidc.centre.products.event_windows import sources_of, windows_of_events
 from eidc.centre.products.events import chosen_events, why_no_events
-from eidc.centre.products.inventory import of_streams, with_elements
-from eidc.centre.queries.events import load_events
+from eidc.centre.products.inventory import of_streams
 from eidc.centre.queries.inventory import find_channels, find_responses, find_stations
 from eidc.centre.queries.waveforms import count_samples, find_segments, find_streams
 from eidc.formats import miniseed
 from eidc.formats.gse.waveforms import write_waveforms
-from eidc.model.events import Event
-from eidc.model.matching import within
+from eidc.model.matching import matches
 from eidc.model.problems import InputError
 from eidc.model.requests import Constraints, Order, Range
 from eidc.model.segments import Segment
-from eidc.model.stations import Channel
+from eidc.model.stations import DEFAULT_NETWORK, Channel
 
-_BEFORE_ONSET = timedelta(minutes=1)
-_AFTER_ONSET = timedelta(minutes=4)
 _PLACE = ("latitude", "longitude", "elevation_m")
 _LEAST_BYTES_A_SAMPLE = {"INT": 2}
 
 
 def answer(centre: Centre, order: Order) -> Answer:
-    constraints = of_streams(centre, order.constraints)
-    windows = list(_around_onsets(centre, constraints)) if order.relative_to else [_checked(constraints)]
+    constraints, remarks = _whatever_their_network(centre, of_streams(centre, order.constraints))
+    windows = list(windows_of_events(centre, constraints)) if order.relative_to else [_checked(constraints)]
     samples = sum(count_samples(centre, window) for window in windows)
     segments = _segments(centre, windows)
-    remarks = () if samples else (_why_none(centre, order, constraints),)
+    if not samples:
+        remarks += (_why_none(centre, order, constraints),)
+    elif _names_beams(constraints) and not is_anything(_segments(centre, windows)):
+        samples, remarks = 0, (*remarks, "no waveforms match BEAM_LIST, though some match the other lists and TIME.")
     expected_bytes = samples * _LEAST_BYTES_A_SAMPLE.get(order.subformat, 1)
     answer = Answer(remarks=remarks, is_empty=not samples, expected_bytes=expected_bytes)
     if order.format == "MSEED":
         return replace(answer, miniseed=miniseed.write(segments))
     return replace(answer, section=write_waveforms(segments, order.format, order.subformat))
+
+
+def _whatever_their_network(centre: Centre, constraints: Constraints) -> tuple[Constraints, tuple[str, ...]]:
+    """GSE2.0 has no network codes, so NET_LIST does not rule out a named station whose network nobody has told."""
+    named = tuple(code for code in constraints.stations if code.isalnum())
+    if not named or named != constraints.stations or matches(DEFAULT_NETWORK, constraints.networks):
+        return constraints, ()
+    untold = {each.station for each in find_streams(centre, replace(constraints, networks=(DEFAULT_NETWORK,)))}
+    if not untold:
+        return constraints, ()
+    remark = f"the network of {', '.join(sorted(untold))} is not known, so NET_LIST does not apply there."
+    return replace(constraints, networks=(*constraints.networks, DEFAULT_NETWORK)), (remark,)
+
+
+def _names_beams(constraints: Constraints) -> bool:
+    return not matches("", constraints.beams)
 
 
 def _checked(constraints: Constraints) -> Constraints:
@@ -50,32 +65,11 @@ def _checked(constraints: Constraints) -> Constraints:
     return constraints
 
 
-def _around_onsets(centre: Centre, constraints: Constraints) -> Iterator[Constraints]:
-    """Five minutes at each station that saw each event."""
-    recording = {stream.station for stream in find_streams(centre, constraints)}
-    elements: dict[str, tuple[str, ...]] = {}
-    for event in load_events(centre, chosen_events(centre, constraints)):
-        for station, window in _windows(event, constraints).items():
-            if station not in elements:
-                codes = with_elements(centre, Constraints(stations=(station,))).stations
-                elements[station] = tuple(recording.intersection(codes))
-            if elements[station]:
-                yield replace(constraints, stations=elements[station], time=window)
-
-
-def _windows(event: Event, constraints: Constraints) -> dict[str, Range[datetime]]:
-    latest_first = sorted(event.arrivals, key=lambda arrival: arrival.reading.time, reverse=True)
-    return {
-        arrival.reading.station: Range(arrival.reading.time - _BEFORE_ONSET, arrival.reading.time + _AFTER_ONSET)
-        for arrival in latest_first
-        if within(arrival.distance_deg, constraints.event_station_distance_deg)
-    }
-
-
 def _segments(centre: Centre, windows: Sequence[Constraints]) -> Iterator[Segment]:
     for window in windows:
         for segment in find_segments(centre, window):
-            yield _completed(centre, segment)
+            if matches(segment.beam.id if segment.beam else "", window.beams):
+                yield _completed(centre, segment)
 
 
 def _completed(centre: Centre, segment: Segment) -> Segment:
@@ -97,9 +91,10 @@ def _completed(centre: Centre, segment: Segment) -> Segment:
 
 def _why_none(centre: Centre, order: Order, constraints: Constraints) -> str:
     if order.relative_to:
-        if not chosen_events(centre, constraints):
-            return why_no_events(centre, constraints)
-        return "no waveforms that match the lists of stations and channels lie at the arrivals of these events."
+        if not chosen_events(centre, sources := sources_of(constraints)):
+            return why_no_events(centre, sources)
+        distance = " and EVENT_STA_DIST" if constraints.event_station_distance_deg else ""
+        return f"no waveforms that match STA_LIST, CHAN_LIST{distance} lie at the onsets of these events."
     streams = Constraints(
         time=constraints.time,
         networks=constraints.networks,

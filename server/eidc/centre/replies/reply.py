@@ -20,6 +20,9 @@ from eidc.store import messages
 from eidc.store.database import DatabaseTrouble
 
 _ECHOED_CHARACTERS = 200_000
+_LINES_BEFORE_BULLETIN = 24
+"""ObsPy looks at 40, of which the envelope and a saved mail's headers need the rest."""
+_FOLDED_CHARACTERS = 1000
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +33,7 @@ class Reply:
     def __init__(self, centre: Centre, envelope: Envelope, allowance: Allowance) -> None:
         self.envelope = envelope
         self.allowance = allowance
+        self.echo: list[str] = []
         self.log: list[str] = []
         self.errors: list[str] = []
         self.file_notices: list[Note] = []
@@ -65,9 +69,23 @@ class Reply:
         return "".join(write_message(self.further_envelope(), self._logs()))
 
     def _logs(self) -> list[str]:
-        texts = {"LOG": self.log, "ERROR_LOG": self.errors}
-        notes = [*(Note(type, "\n".join(lines)) for type, lines in texts.items() if lines), *self.file_notices]
+        """A link comes first, so that a script finds it on the same line whatever was asked."""
+        texts = {"LOG": [*self._fitting_echo(), *self.log], "ERROR_LOG": self.errors}
+        notes = [*self.file_notices, *(Note(type, "\n".join(lines)) for type, lines in texts.items() if lines)]
         return [text for note in notes for text in write_note(note, self.envelope.version)]
+
+    def _fitting_echo(self) -> list[str]:
+        """Several lines to one, if ObsPy would otherwise give up looking for the bulletin."""
+        lines = "\n".join([*self.echo, *self.log, *self.errors]).count("\n") + 1
+        has_bulletin = any(order.product == "BULLETIN" for order, _ in self.answers)
+        if lines <= _LINES_BEFORE_BULLETIN or not has_bulletin or self.envelope.version == "GSE2.0":
+            return self.echo
+        folded: list[str] = []
+        for line in self.echo:
+            if not folded or len(folded[-1]) + len(line) > _FOLDED_CHARACTERS:
+                folded.append("")
+            folded[-1] += f"| {line.strip()} "
+        return folded
 
     def _section(self, order: Order, answer: Answer) -> Iterator[str]:
         errors: list[str] = []
@@ -89,7 +107,7 @@ def reply_to(centre: Centre, message: Message, allowance: Allowance) -> Reply:
     with centre.transaction() as connection:
         reply = Reply(centre, reply_envelope(centre, connection, answered), allowance)
     if message.kind is not MessageKind.UNREADABLE:
-        reply.log += filter(str.strip, message.text[:_ECHOED_CHARACTERS].splitlines())
+        reply.echo += filter(str.strip, message.text[:_ECHOED_CHARACTERS].splitlines())
     if allowance.refusal:
         reply.errors.append(allowance.refusal)
         return reply

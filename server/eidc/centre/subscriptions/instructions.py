@@ -6,6 +6,7 @@ from datetime import datetime
 from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.products import product_of
+from eidc.centre.products.events import with_own_bulletin
 from eidc.centre.products.standard import STANDARD_PRODUCTS
 from eidc.centre.replies.letters import send
 from eidc.centre.replies.reply import Reply
@@ -141,6 +142,8 @@ class _Subscriber:
     def _terms(self, instruction: Instruction, usual: Frequency) -> Terms:
         order: Order = instruction.order  # type: ignore[assignment]
         product_of(order)
+        order, remarks = with_own_bulletin(self._centre, order)
+        self._reply.log += remarks
         frequency, span = instruction.frequency or usual, order.constraints.time or Range()
         if frequency.pace is Pace.CONTINUOUS:
             raise InputError("FREQ CONTINUOUS is a protocol that this centre lacks: write FREQ IMMEDIATE")

@@ -1,0 +1,25 @@
+"""The mails that answer one message."""
+
+from eidc import limits
+from eidc.centre.context import Centre
+from eidc.centre.replies.allowance import Allowance
+from eidc.centre.replies.letters import letters_of
+from eidc.centre.replies.reply import reply_to
+from eidc.centre.subscriptions.instructions import carry_out
+from eidc.model.letters import Letter
+from eidc.model.messages import Message
+from eidc.model.requests import Request
+from eidc.store.database import Connection
+from eidc.store.messages import RawMessage
+
+
+def letters_for(
+    centre: Centre, connection: Connection, raw: RawMessage, address: str, message: Message, allowance: Allowance
+) -> list[Letter]:
+    """Its subscription lines are carried out on the way."""
+    request = message.request or Request()
+    reply = reply_to(centre, message, allowance)
+    if request.instructions and not allowance.refusal:
+        carry_out(centre, connection, raw, message, address, reply)
+    subject = request.title or f"{centre.settings.code} reply to {message.envelope.id or 'your message'}"
+    return letters_of(centre, reply, subject, most_mails=limits.MAIL_REPLY_PARTS, as_download=request.as_download)
