@@ -120,7 +120,7 @@ def test_an_analyst_reviews_a_day_and_autodrm_returns_the_changes(centre, page):
     formed = entry_at(centre, MISSED)
     assert (formed.event.origin.latitude, formed.event.origin.longitude) == pytest.approx((28, 57), abs=0.5)
 
-    press(page, "b", opens=DAY_PAGE)
+    press(page, "b", opens=f"{DAY_PAGE}#*")
     press(page, "I", "Enter", told="Issued EIDC CEL 2021-03-04 edition 1, with 2 events")
 
     press(page, "R", opens="/request")
@@ -183,7 +183,7 @@ def test_a_colleagues_change_is_told_and_shown(centre, page, console, admin):
     assert len(entry_at(centre, LARGE).event.arrivals) == len(entry.event.arrivals)
     assert "409" in console.pop()
 
-    press(page, "a", told="Accepted")
+    press(page, "a", "b", opens=f"{DAY_PAGE}#*", told="Accepted")
     assert entry_at(centre, LARGE).state is EventState.REVIEWED
 
 
@@ -195,7 +195,7 @@ def test_the_table_is_sorted_and_filtered_and_the_other_pages_draw(centre, page)
     expect(shown).to_have_text([large, doubtful])
     page.get_by_label("Filter").fill("lat < 20")
     expect(shown).to_have_text([doubtful])
-    expect(page.locator("desk-map .mark")).to_have_count(1)
+    expect(page.locator("desk-map .mark")).to_have_attribute("d", re.compile("^M[^M]+$"))
 
     for path in ("/", "/stations"):
         page.goto(path)

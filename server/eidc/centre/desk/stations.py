@@ -66,7 +66,8 @@ def station_sheet(centre: Centre, code: str, day_count: int, *, staff: bool) -> 
         epochs = inventory.epochs(connection, Station, [code])
         if not epochs:
             raise NotFoundError(f"There is no station {printable(code)[:20]}.")
-        days = list(data_days(centre, connection))[:day_count]
+        past = [day for day in data_days(centre, connection) if day <= centre.now().date()]
+        days = [day for day in past if (past[0] - day).days < day_count]
         solutions = [each.solution_id for day in days for each in outlines_of_day(connection, day, staff=staff)]
         residuals = summaries.residuals(connection, code, solutions)
     return StationSheet(epochs, find_channels(centre, Constraints(stations=(code,))), days[::-1], residuals)

@@ -10,7 +10,11 @@ export const valuesOf = (form) => Object.fromEntries(new FormData(form));
 
 async function post(element, fields, refused) {
   const takesChosen = element.dataset.with === "chosen";
-  const isSaved = await edit(element.dataset.post, { ...(takesChosen && { reading: chosenKeys() }), ...fields }, refused);
+  const isSaved = await edit(
+    element.dataset.post,
+    { ...(takesChosen && { reading: chosenKeys() }), ...fields },
+    refused,
+  );
   if (isSaved && takesChosen) untickAll();
   return isSaved;
 }

@@ -25,15 +25,22 @@ on("click", "[data-map-close-up]", (button) => {
 });
 
 function setUpEditing() {
-  for (const [key, name] of [["t", "time"], ["z", "azimuth"], ["s", "slowness"]]) {
-    bind("Readings", [key], `Switch whether the ${name} defines`, () => cursorRow()?.querySelector(`[name=${name}]`)?.click());
+  for (const [key, name] of [
+    ["t", "time"],
+    ["z", "azimuth"],
+    ["s", "slowness"],
+  ]) {
+    bind("Readings", [key], `Switch whether the ${name} defines`, () =>
+      cursorRow()?.querySelector(`[name=${name}]`)?.click(),
+    );
   }
 
   const form = find("#edit form");
   let before = {};
   on("click", "[data-open=edit]", () => {
-    before = { ...cursorRow()?.dataset };
-    find("h2", form).textContent = `Edit ${cursorRow()?.querySelector("th").textContent} ${before.phase}`;
+    if (!cursorRow()) return form.closest("dialog").close();
+    before = { ...cursorRow().dataset };
+    find("h2", form).textContent = `Edit ${find("th", cursorRow()).textContent} ${before.phase}`;
     for (const name of Object.keys(valuesOf(form))) form.elements[name].value = before[name] ?? "";
     form.elements.phase.select();
   });

@@ -10,12 +10,19 @@ const { product, format } = builder.elements;
 function lineOf(field) {
   const values = findAll("input, select", field).map((control) => control.value.trim());
   if (!values.some(Boolean)) return [];
-  const argument = values.length === 2 ? values.join(" TO ").trim() : values[0].split(/[\s,]+/).filter(Boolean).join(",");
+  const argument =
+    values.length === 2
+      ? values.join(" TO ").trim()
+      : values[0]
+          .split(/[\s,]+/)
+          .filter(Boolean)
+          .join(",");
   return [`${field.dataset.keyword} ${argument}`];
 }
 
 function write() {
-  for (const each of findAll("[data-products]")) each.hidden = !each.dataset.products.split(" ").includes(product.value);
+  for (const each of findAll("[data-products]"))
+    each.hidden = !each.dataset.products.split(" ").includes(product.value);
   if (format.selectedOptions[0].hidden) format.selectedIndex = 0;
   request.elements.text.value = [
     `BEGIN ${format.value.startsWith("XB") ? "GSE2.1" : format.value}`,

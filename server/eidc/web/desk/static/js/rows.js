@@ -47,8 +47,10 @@ function show() {
   const current = rows.find((row) => row.dataset.key === cursor) ?? rows[Math.min(position, rows.length - 1)];
   find("tr.cursor", table)?.classList.remove("cursor");
   current?.classList.add("cursor");
-  for (const box of findAll("input[type=checkbox]", table)) box.checked = wanted.has(box.closest("tr").dataset.key);
-  const shownTicked = rows.map((row) => row.dataset.key).filter((key) => wanted.has(key));
+  const tickedRows = rows.filter((row) => wanted.has(row.dataset.key) && find("[type=checkbox]", row));
+  for (const box of findAll(":checked", table)) box.checked = false;
+  for (const row of tickedRows) find("[type=checkbox]", row).checked = true;
+  const shownTicked = tickedRows.map((row) => row.dataset.key);
   for (const count of findAll("[data-chosen-count]")) {
     count.textContent = shownTicked.length ? `${shownTicked.length} chosen` : count.dataset.chosenCount;
   }

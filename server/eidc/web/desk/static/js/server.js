@@ -1,6 +1,6 @@
 // Talking to the server. After each edit the page is fetched anew, and its `data-part` elements are brought up to date.
 
-import { announce, find, findAll } from "./dom.js";
+import { announce, find, findAll, on } from "./dom.js";
 import { tell, tellOnNextPage } from "./notice.js";
 
 const CONFLICT = 409;
@@ -30,13 +30,13 @@ export async function send(url, fields = {}) {
 
 let queue = Promise.resolve();
 let pending = 0;
-let refusals = 0;
+let halts = 0;
 
-/** Edits go one at a time, each on what the last one left. A refusal drops those that were typed ahead of it. */
+/** Edits go one at a time, each on what the last one left. A refusal, or a new page, drops those typed ahead. */
 export function edit(url, fields, refused = (reason) => tell(reason, "refused")) {
-  const refusalsBefore = refusals;
+  const haltsBefore = halts;
   count(+1);
-  const saved = queue.then(() => refusals === refusalsBefore && save(url, fields, refused)).finally(() => count(-1));
+  const saved = queue.then(() => halts === haltsBefore && save(url, fields, refused)).finally(() => count(-1));
   queue = saved.catch(reportError);
   return saved;
 }
@@ -45,16 +45,17 @@ async function save(url, fields, refused) {
   try {
     const { message, go } = await send(url, fields);
     if (go) {
-      refusals += 1;
+      halts += 1;
       tellOnNextPage(message);
-      location.assign(go);
+      // Once the queue has run out, or the browser would ask before leaving.
+      setTimeout(() => location.assign(go));
     } else {
       await refresh();
       tell(message);
     }
     return true;
   } catch (error) {
-    refusals += 1;
+    halts += 1;
     await explain(error, refused);
     return false;
   }
@@ -86,6 +87,16 @@ function count(step) {
   document.body.setAttribute("aria-busy", pending > 0);
 }
 
+// Accept and Next, typed in one go, must neither drop the edit nor hurry past its refusal.
+on("click", "a[href]:not([download])", async (link, event) => {
+  if (!pending || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  const haltsBefore = halts;
+  await queue;
+  if (halts !== haltsBefore) return;
+  tellOnNextPage(find("#notice").textContent);
+  location.assign(link.href);
+});
 addEventListener("beforeunload", (event) => pending > 1 && event.preventDefault());
 // A page that the browser kept for its Back button may show events as they no longer are.
 addEventListener("pageshow", (event) => event.persisted && location.reload());

@@ -34,7 +34,11 @@ function testFor(term, table) {
 }
 
 function filter(table, text) {
-  const terms = text.toLowerCase().replace(/\s*([<>]=?)\s*/g, "$1").match(/[^\s,]+/g) ?? [];
+  const terms =
+    text
+      .toLowerCase()
+      .replace(/\s*([<>]=?)\s*/g, "$1")
+      .match(/[^\s,]+/g) ?? [];
   const tests = terms.map((term) => testFor(term, table));
   for (const row of findAll("tr[data-key]", table)) row.hidden = !tests.every((test) => test(row));
 }

@@ -5,7 +5,10 @@ import { recall, remember } from "./memory.js";
 import { rowsInView } from "./rows.js";
 
 function note() {
-  remember("tour", rowsInView().map((row) => find("[data-main]", row).getAttribute("href")));
+  remember(
+    "tour",
+    rowsInView().map((row) => find("[data-main]", row).getAttribute("href")),
+  );
 }
 
 function follow() {

@@ -2,14 +2,20 @@
 
 import { find, findAll, html, listen, svg } from "../dom.js";
 import { moveTo } from "../rows.js";
-import { symbol } from "./symbols.js";
+import { symbols } from "./symbols.js";
 
 const REACH = 12;
 const CROWD = 400;
 let highlighted = { key: undefined, ticked: [] };
 listen("cursor", (detail) => (highlighted = detail));
 
-export const pointsOf = (source) => JSON.parse(source.dataset.points);
+const parsed = new WeakMap();
+listen("refreshed", () => findAll("[data-points]").forEach((source) => parsed.delete(source)));
+
+export function pointsOf(source) {
+  if (!parsed.has(source)) parsed.set(source, JSON.parse(source.dataset.points));
+  return parsed.get(source);
+}
 
 export class Figure extends HTMLElement {
   /** Each has its point, and its x and y on the screen. */
@@ -18,7 +24,6 @@ export class Figure extends HTMLElement {
   connectedCallback() {
     this.role = "img";
     this.source = find(`#${this.getAttribute("source")}`);
-    this.points = pointsOf(this.source);
     this.drawing = svg("svg");
     this.rings = svg("svg");
     this.tip = html("span", { class: "tip", hidden: "" });
@@ -26,7 +31,7 @@ export class Figure extends HTMLElement {
 
     this.connection = new AbortController();
     const options = { signal: this.connection.signal };
-    listen("refreshed", () => this.redraw((this.points = pointsOf(this.source))), options);
+    listen("refreshed", () => this.redraw(), options);
     listen("rows", () => find("[data-filter]") && this.redraw(), options);
     listen("cursor", () => this.highlight(), options);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw(), options);
@@ -47,17 +52,24 @@ export class Figure extends HTMLElement {
     this.frame = requestAnimationFrame(() => {
       if (!this.clientWidth || !this.clientHeight) return;
       const hidden = new Set(findAll("tr[data-key][hidden]").map((row) => row.dataset.key));
-      this.draw(this.points.filter(({ key }) => !hidden.has(String(key))), this.clientWidth, this.clientHeight);
+      this.draw(
+        pointsOf(this.source).filter(({ key }) => !hidden.has(String(key))),
+        this.clientWidth,
+        this.clientHeight,
+      );
       this.highlight();
     });
   }
 
   /** `place` gives a point's x and y. */
-  marksFor(points, place, size = points.length > CROWD ? 2 : 3.6) {
+  marksFor(points, place, size = points.length > CROWD ? 1.6 : 3.6) {
     this.marks = points.map((point) => ({ point, size: (this.keepsSizes && point.size) || size, ...place(point) }));
-    const layer = svg("g");
-    for (const mark of this.marks) layer.append(symbol(mark.point.look, mark.size, mark.x, mark.y));
-    return layer;
+    const byLook = [...Map.groupBy(this.marks, ({ point }) => point.look)];
+    return svg(
+      "g",
+      { class: points.length > CROWD ? "crowd" : "" },
+      ...byLook.map(([look, marks]) => symbols(look, marks)),
+    );
   }
 
   highlight() {

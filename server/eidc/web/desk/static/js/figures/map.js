@@ -19,7 +19,10 @@ class MapFigure extends Figure {
     this.ondblclick = () => this.resetView();
     this.onpointerdown = (event) => {
       const { x, y } = this.view;
-      const move = (right, down) => this.redraw(Object.assign(this.view, { x: x + right, y: y + down }));
+      const move = (right, down) => {
+        Object.assign(this.view, { x: x + right, y: y + down });
+        this.redraw();
+      };
       drag(event, { move, click: () => this.open(this.markAt(event)) });
     };
   }
@@ -33,12 +36,19 @@ class MapFigure extends Figure {
     this.redraw();
   }
 
+  /** In a column that scrolls, the wheel zooms only with Ctrl. */
   zoomAt(event) {
+    const column = this.closest(".scroll");
+    if (column?.scrollHeight > column?.clientHeight && !event.ctrlKey) return;
     event.preventDefault();
     const { x, y } = this.placeOf(event);
     const zoom = clamp(this.view.zoom * Math.exp(-event.deltaY / 400), this.hasAttribute("centred") ? 0.01 : 1, 300);
     const kept = (pointer, shift) => pointer - ((pointer - shift) * zoom) / this.view.zoom;
-    this.view = { zoom, x: kept(x - this.clientWidth / 2, this.view.x), y: kept(y - this.clientHeight / 2, this.view.y) };
+    this.view = {
+      zoom,
+      x: kept(x - this.clientWidth / 2, this.view.x),
+      y: kept(y - this.clientHeight / 2, this.view.y),
+    };
     this.redraw();
   }
 
@@ -46,14 +56,28 @@ class MapFigure extends Figure {
     const placed = points.filter(({ lat }) => lat !== undefined);
     const centre = this.hasAttribute("centred") ? placed.at(-1) : undefined;
     const project = centre ? equidistantFrom(centre) : flat;
-    const fitted = centre ? Math.min(width, height) / 2 / this.reach(placed, project) : Math.min(width / 360, height / 2 / WORLD.halfHeight);
-    const frame = { scale: fitted * this.view.zoom, x: width / 2 + this.view.x, y: height / 2 + this.view.y, width, height };
+    const fitted = centre
+      ? Math.min(width, height) / 2 / this.reach(placed, project)
+      : Math.min(width / 360, height / 2 / WORLD.halfHeight);
+    const frame = {
+      scale: fitted * this.view.zoom,
+      x: width / 2 + this.view.x,
+      y: height / 2 + this.view.y,
+      width,
+      height,
+    };
     const place = ({ lat, lon }) => {
       const { x, y } = project(lat, lon);
       return { x: frame.x + x * frame.scale, y: frame.y + y * frame.scale };
     };
-    const ellipses = placed.filter(({ ellipse }) => ellipse).map((point) => ellipseOf(point, place(point), frame.scale));
-    this.drawing.replaceChildren(...(centre ? distanceRings(frame) : [graticule(frame)]), ...ellipses, this.marksFor(placed, place));
+    const ellipses = placed
+      .filter(({ ellipse }) => ellipse)
+      .map((point) => ellipseOf(point, place(point), frame.scale));
+    this.drawing.replaceChildren(
+      ...(centre ? distanceRings(frame) : [graticule(frame)]),
+      ...ellipses,
+      this.marksFor(placed, place),
+    );
     this.drawLand(centre, frame);
   }
 
@@ -108,7 +132,8 @@ function graticule({ x, y, scale }) {
   const half = WORLD.halfHeight * scale;
   const lines = [];
   for (let lon = -180 + step; lon < 180; lon += step) lines.push(`M${x + lon * scale} ${y - half}v${2 * half}`);
-  for (let lat = -90 + step; lat < 90; lat += step) lines.push(`M${x - 180 * scale} ${y + (lat / 90) * half}h${360 * scale}`);
+  for (let lat = -90 + step; lat < 90; lat += step)
+    lines.push(`M${x - 180 * scale} ${y + (lat / 90) * half}h${360 * scale}`);
   return svg("path", { class: "grid", d: lines.join("") });
 }
 

@@ -67,7 +67,10 @@ class Plot extends Figure {
         svg("text", { x: across.place(value), y: up.start + 14, "text-anchor": "middle" }, label),
       ]),
       ...yTicks.flatMap(([value, label]) => [
-        svg("path", { class: value || names ? "grid" : "zero", d: `M${across.start} ${up.place(value)}H${across.end}` }),
+        svg("path", {
+          class: value || names ? "grid" : "zero",
+          d: `M${across.start} ${up.place(value)}H${across.end}`,
+        }),
         svg("text", { x: across.start - 5, y: up.place(value) + 3.5, "text-anchor": "end" }, label),
       ]),
       svg("text", title, this.getAttribute("y-title") ?? ""),
@@ -81,7 +84,10 @@ class Plot extends Figure {
       const places = inView.map(([x, y]) => [this.across.place(x), this.up.place(y)]);
       if (places.length < 2) return [];
       const [x, y] = places[Math.floor(places.length * (phase === "PcP" ? 0.15 : 0.85))];
-      return [svg("polyline", { class: "curve", points: places.join(" ") }), svg("text", { x, y: y - 4, "text-anchor": "end" }, phase)];
+      return [
+        svg("polyline", { class: "curve", points: places.join(" ") }),
+        svg("text", { x, y: y - 4, "text-anchor": "end" }, phase),
+      ];
     });
   }
 
@@ -106,8 +112,13 @@ class Plot extends Figure {
   }
 
   tickWithin({ x, y, width, height }) {
-    const inside = this.marks.filter((mark) => mark.x >= x && mark.x <= x + width && mark.y >= y && mark.y <= y + height);
-    tick(inside.map(({ point }) => point.key), true);
+    const inside = this.marks.filter(
+      (mark) => mark.x >= x && mark.x <= x + width && mark.y >= y && mark.y <= y + height,
+    );
+    tick(
+      inside.map(({ point }) => point.key),
+      true,
+    );
   }
 }
 

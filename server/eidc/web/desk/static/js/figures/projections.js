@@ -5,7 +5,10 @@ const land = fetchOnce("/coastlines.json");
 
 function fetchOnce(url) {
   let answer;
-  return () => (answer ??= fetch(url).then((response) => response.json()).catch(() => []));
+  return () =>
+    (answer ??= fetch(url)
+      .then((response) => response.json())
+      .catch(() => []));
 }
 
 /** The world is cut in the Atlantic, so that the Pacific's trenches stay whole. Shapes are true at 33 degrees. */

@@ -27,6 +27,7 @@ export function numberTicks(limits, count, unit = "") {
 export function timeTicks(limits, count) {
   const step = TIME_STEPS.find((each) => each >= (limits[1] - limits[0]) / count) ?? TIME_STEPS.at(-1);
   const namesDays = limits[1] - limits[0] > DAY;
-  const label = (value) => (namesDays && value % DAY === 0 ? isoTime(value).slice(5, 10) : isoTime(value).slice(11, 16));
+  const label = (value) =>
+    namesDays && value % DAY === 0 ? isoTime(value).slice(5, 10) : isoTime(value).slice(11, 16);
   return multiples(step, limits).map((value) => [value, label(value)]);
 }

@@ -41,14 +41,17 @@ class RecordSection {
       const answer = await (await ask(this.panel.dataset.src + new URLSearchParams(this.view()))).json();
       if (mine === this.loads) this.show(answer);
     } catch (error) {
-      if (mine === this.loads) await explain(error, (reason) => this.show({ traces: [], total: 0, limits: this.limits }, reason));
+      if (mine === this.loads)
+        await explain(error, (reason) => this.show({ traces: [], total: 0, limits: this.limits }, reason));
     }
   }
 
   show({ traces, first, total, limits }, reason = "No station has sent a waveform for this phase and component.") {
     const { scrollTop } = this.list;
     this.traces = traces.map((data) => new Trace(data));
-    this.list.replaceChildren(...(traces.length ? this.traces.map(({ element }) => element) : [html("p", { class: "empty" }, reason)]));
+    this.list.replaceChildren(
+      ...(traces.length ? this.traces.map(({ element }) => element) : [html("p", { class: "empty" }, reason)]),
+    );
     Object.assign(this.list, { scrollTop, ariaBusy: false });
     this.panel.classList.toggle("bare", !total);
     this.hasFarther = first + traces.length < total;
@@ -102,7 +105,8 @@ class RecordSection {
   zoom(factor, around) {
     const [from, to] = this.window;
     const still = around ?? (from < 0 && to > 0 ? 0 : (from + to) / 2);
-    if (factor > 1 || to - from > SHORTEST_S) this.setWindow(...this.window.map((end) => still + (end - still) * factor));
+    if (factor > 1 || to - from > SHORTEST_S)
+      this.setWindow(...this.window.map((end) => still + (end - still) * factor));
   }
 
   pan(share) {
@@ -148,7 +152,9 @@ const COMMANDS = {
 };
 
 on("click", "[data-command]", (button) => COMMANDS[button.dataset.command]());
-bind("Waveforms", ["ArrowLeft", "ArrowRight"], "Pan; Ctrl and the wheel zoom", (key) => section.pan(key === "ArrowLeft" ? -0.2 : 0.2));
+bind("Waveforms", ["ArrowLeft", "ArrowRight"], "Pan; Ctrl and the wheel zoom", (key) =>
+  section.pan(key === "ArrowLeft" ? -0.2 : 0.2),
+);
 section.form.addEventListener("submit", (event) => event.preventDefault());
 section.form.addEventListener("change", ({ target }) => {
   if (["phase", "component"].includes(target.name)) section.page = 0;
@@ -161,7 +167,9 @@ section.list.addEventListener("wheel", (event) => {
   section.zoom(Math.exp(event.deltaY / 300), trace.timeAt(event.clientX) - trace.zero);
 });
 listen("cursor", ({ key }) => section.follow(key));
-listen("refreshed", () => (section.hypocentre === find("#event").dataset.hypocentre ? section.showPicks() : section.load()));
+listen("refreshed", () =>
+  section.hypocentre === find("#event").dataset.hypocentre ? section.showPicks() : section.load(),
+);
 new ResizeObserver(() => section.draw()).observe(section.list);
 addGestures(section);
 enlarge(recall("large waveforms", false));

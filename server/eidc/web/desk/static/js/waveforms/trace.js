@@ -28,7 +28,12 @@ export class Trace {
   setPicks(picks) {
     for (const { button } of this.picks) button.remove();
     this.picks = picks.map((pick) => {
-      const attributes = { class: `pick ${pick.look}`, "data-pick": pick.key, "aria-label": `Pick ${pick.label}`, tabindex: -1 };
+      const attributes = {
+        class: `pick ${pick.look}`,
+        "data-pick": pick.key,
+        "aria-label": `Pick ${pick.label}`,
+        tabindex: -1,
+      };
       return { ...pick, button: this.record.appendChild(html("button", attributes, html("span", {}, pick.phase))) };
     });
   }
@@ -90,7 +95,8 @@ export class Trace {
     });
     const peakOf = ({ samples }) => samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
     const peak = Math.max(0, ...runs.map(peakOf));
-    this.scaleNote.textContent = this.remark || (peak ? `±${brief(peak)}${this.unit === "nm" ? " nm" : ""}` : "no data here");
+    this.scaleNote.textContent =
+      this.remark || (peak ? `±${brief(peak)}${this.unit === "nm" ? " nm" : ""}` : "no data here");
     context.beginPath();
     for (const { start, rate, samples } of runs) {
       samples.forEach((sample, index) => {
