@@ -1,6 +1,6 @@
 """The network detector: its speed beside ObsPy's, what it finds in seeded days, and its memory over a week.
 
-Run from the project's root:  python -m benchmarks.detector [speed] [sensitivity] [memory]
+Run from the project's root:  python -m benchmarks.detector [speed] [sensitivity] [wavelets] [memory]
 """
 
 import subprocess
@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,18 @@ from obspy.signal.trigger import coincidence_trigger
 
 from eidc.formats import miniseed
 from eidc.formats.obspy_stream import to_stream
-from tests.support.records import Quake, at, detections, network, planted_day, records, score
+from tests.support.records import (
+    Quake,
+    at,
+    damped,
+    detections,
+    network,
+    planted_day,
+    planted_wavelets,
+    records,
+    ricker,
+    score,
+)
 
 DAY_S = 86400
 STATIONS = network()
@@ -44,12 +56,26 @@ def speed():
 
 def sensitivity():
     print("Three seeded days of noise, spikes and signals at each signal-to-noise ratio")
-    for snr in (3.0, 2.0, 1.5):
+    for snr in (3.0, 1.5):
         totals = np.zeros(3, int)
         for seed in (11, 12, 13):
             quakes, segments = planted_day(STATIONS, seed, snr)
             totals += (len(quakes), *score(quakes, detections(segments, STATIONS)))
         print(f"  {snr}: found {totals[1]} of {totals[0]}, with {totals[2]} false")
+
+
+def wavelets():
+    print("Eight seeded hours for each wavelet, whose peak is three times the RMS of the unfiltered noise")
+    shapes = {
+        "Ricker, 1 Hz": ricker,
+        "1 Hz, dying in 1 s": damped,
+        "1.5 Hz, dying in 2 s": partial(damped, frequency_hz=1.5, decay_s=2),
+    }
+    for band_hz in (None, (0.5, 5.0), (0.75, 2.5)):
+        for seed, (name, wavelet) in enumerate(shapes.items(), 21):
+            quakes, segments = planted_wavelets(STATIONS, seed, wavelet, band_hz, hours=8)
+            found, false = score(quakes, detections(segments, STATIONS))
+            print(f"  {name}, in noise of {band_hz or 'all'} Hz: found {found} of {len(quakes)}, with {false} false")
 
 
 def memory():
@@ -79,6 +105,6 @@ main()
 """
 
 if __name__ == "__main__":
-    for part in (speed, sensitivity, memory):
+    for part in (speed, sensitivity, wavelets, memory):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -136,6 +136,36 @@ def planted_day(stations, seed, snr, rate=20.0, hours=24):
     return quakes, segments
 
 
+def ricker(times_s, frequency_hz=1.0):
+    phase = (np.pi * (frequency_hz * times_s - 1)) ** 2
+    return (1 - 2 * phase) * np.exp(-phase)
+
+
+def damped(times_s, frequency_hz=1.0, decay_s=1.0):
+    return np.exp(-np.maximum(times_s, 0) / decay_s) * np.sin(2 * np.pi * frequency_hz * np.maximum(times_s, 0))
+
+
+def planted_wavelets(stations, seed, wavelet, noise_band_hz=None, hours=24, rate=20.0):
+    """Like `planted_day`, every ten minutes, but each signal's *peak* is three times the whole record's RMS."""
+    rng, segments = np.random.default_rng(seed), []
+    quakes = [
+        Quake(time_s + rng.uniform(0, 100), rng.uniform(0, 360), rng.uniform(30, 88))
+        for time_s in range(300, hours * 3600 - 300, 600)
+    ]
+    scale = 3 * NOISE_COUNTS / np.abs(wavelet(np.arange(0, 5, 0.01))).max()
+    for station in stations:
+        samples = rng.standard_normal(round(hours * 3600 * rate))
+        if noise_band_hz:
+            samples = signal.sosfilt(signal.butter(2, noise_band_hz, "bandpass", fs=rate, output="sos"), samples)
+        samples *= NOISE_COUNTS / samples.std()
+        for quake in quakes:
+            plant(samples, rate, quake.onset_s(station) + rng.normal(0, 0.15), lambda times_s: scale * wavelet(times_s))
+        stream = StreamId("XX", station.code, "", "BHZ")
+        segments.append(Segment(stream=stream, start=START, sample_rate=rate, samples=samples.round().astype(np.int32)))
+        add_spikes(segments[-1], 10 * hours, rng)
+    return quakes, segments
+
+
 def score(quakes, found):
     """The planted signals that were found within 5 s and 10°, and the detections that match none."""
     matched = {

@@ -12,7 +12,7 @@ from eidc.model.detections import ChannelStatus, StatusSpan
 from eidc.seismology.detection.filters import DETECTION, SHORT_PERIOD, interpolated
 from eidc.seismology.detection.repair import repaired
 from eidc.seismology.detection.sensitivity import Sensitivities, minimum_stations
-from eidc.seismology.detection.triggers import find_triggers
+from eidc.seismology.detection.triggers import envelope_of, find_triggers
 from tests.support.records import START, Quake, add_spikes, at, detections, findings, network, plant, records, without
 
 STATIONS = network(5)
@@ -47,7 +47,7 @@ def test_any_spike_or_step_is_mended(place, width, height, sign, lasting):
     segment.samples[place : None if lasting else place + width] += sign * height
     record = repaired([segment])
     assert record.spikes_s == pytest.approx([START.timestamp() + place / 20])
-    assert not find_triggers(record.runs[0], 0, threshold=3.0)
+    assert not find_triggers(envelope_of(record.runs[0]), 0, threshold=3.0)
 
 
 @pytest.mark.parametrize("frequency_hz", [0.5, 2, 6])
@@ -56,7 +56,7 @@ def test_a_sharp_onset_is_no_spike(frequency_hz):
     plant(segment.samples, 20, 100, lambda t: (1e7 * np.exp(-t / 2) * np.sin(2 * np.pi * frequency_hz * t)).astype(int))
     record = repaired([segment])
     assert np.array_equal(record.runs[0].samples, segment.samples)
-    assert find_triggers(record.runs[0], 0, 2.5)[0].time_s == pytest.approx(START.timestamp() + 100, abs=1)
+    assert find_triggers(envelope_of(record.runs[0]), 0, 2.5)[0].time_s == pytest.approx(START.timestamp() + 100, abs=1)
 
 
 def test_a_coarsely_counted_channel_is_sound():

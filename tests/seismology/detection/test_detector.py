@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,19 +9,23 @@ from eidc.model.detections import Detection
 from eidc.model.problems import InputError
 from eidc.model.stations import Station
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth, point_at
+from eidc.seismology.travel_times import load_tables
 from tests.support.records import (
     CENTRE,
     Quake,
     add_spikes,
     at,
     band_passed,
+    damped,
     detections,
     findings,
     late_by,
     network,
     plant,
     planted_day,
+    planted_wavelets,
     records,
+    ricker,
     score,
     without,
 )
@@ -41,6 +46,48 @@ def test_a_seeded_day_gives_nearly_all_signals_and_hardly_any_false_one():
     assert len(quakes) > 50
     assert found >= 0.95 * len(quakes)
     assert false <= 1
+
+
+@pytest.mark.parametrize(("wavelet", "band_hz"), [(partial(ricker, frequency_hz=2), None), (damped, (0.5, 5.0))])
+def test_short_wavelets_too_faint_for_the_triggers_are_found_by_the_beams(wavelet, band_hz):
+    quakes, segments = planted_wavelets(STATIONS, 1, wavelet, band_hz, hours=2)
+    found, false = score(quakes, detections(segments, STATIONS))
+    assert found >= len(quakes) - 1 >= 10
+    assert not false
+
+
+@pytest.mark.parametrize("arrives_s", [3490, 3520, 3600])
+def test_a_faint_signal_at_the_turn_of_the_hour_is_found_once(arrives_s):
+    quake = Quake(arrives_s, snr=1.7)
+    assert score([quake], detections(records(STATIONS, 3800, [quake]), STATIONS)) == (1, 0)
+
+
+def test_a_faint_start_does_not_displace_its_clear_signal():
+    (detection,) = detections(records(STATIONS, 400, [Quake(180, snr=1.7), replace(QUAKE, snr=8)]), STATIONS)
+    assert abs((detection.time - at(200)).total_seconds()) < 1
+
+
+def test_bursts_at_three_stations_of_six_are_no_signal():
+    stations = network(6)
+    segments = records(stations, 400)
+    for segment, time_s, frequency_hz in zip(segments, (200, 203, 198), (1.2, 1.5, 1.8), strict=False):
+        plant(
+            segment.samples, 20, time_s, lambda times_s, hz=frequency_hz: (2000 * damped(times_s, hz, 0.6)).astype(int)
+        )
+    assert not detections(segments, stations)
+
+
+def test_a_deep_focus_lies_within_the_errors():
+    tables, segments = load_tables("ak135"), records(STATIONS, 400)
+    for station, segment in zip(STATIONS, segments, strict=True):
+        distance_deg, _ = distance_and_azimuth(station.latitude, station.longitude, *QUAKE.epicentre)
+        onset_s = tables.predict("P", distance_deg, 600.0).time_s - 350
+        plant(segment.samples, 20, onset_s, lambda times_s: (9000 * QUAKE.wave(times_s)).astype(int))
+    (detection,) = detections(segments, STATIONS)
+    origin = detection.event.origin
+    assert 60 < (at(-350) - origin.time).total_seconds() < 1.645 * origin.time_error_s
+    miss_deg, _ = distance_and_azimuth(origin.latitude, origin.longitude, *QUAKE.epicentre)
+    assert 300 < miss_deg * KM_PER_DEGREE < origin.ellipse.major_km
 
 
 @pytest.mark.parametrize(("aperture_km", "clock_s"), [(10, 0.4), (100, 0.8), (500, 1.5), (2000, 3.0)])

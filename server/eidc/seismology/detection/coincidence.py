@@ -4,17 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median
 
 import numpy as np
 from numba import njit
 
+from eidc.seismology.detection.grids import CRUST_KM_S, distant_delays_s, local_delays_s
 from eidc.seismology.detection.sensitivity import FEWEST_STATIONS, minimum_stations
 from eidc.seismology.detection.triggers import Trigger
 from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
 from eidc.seismology.geometry import Floats
 
 _TRIGGER_SCATTER_S = 1.5
-_CRUST_KM_S, _MANTLE_KM_S, _MANTLE_DETOUR_S, _LOCAL_DEPTH_KM = 6.0, 8.0, 6.0, 10.0
 _CHANCE_COINCIDENCES_A_SECOND = 0.05 / 86400
 _MOST_FALSE_TRIGGERS = 10.0
 _ANCHORS = 4
@@ -38,7 +39,7 @@ class Matcher:
         self.tolerance_s = _TRIGGER_SCATTER_S + layout.largest_residual_s
         self.window_s = layout.aperture_km / SLOWEST_KM_S + self.tolerance_s
         """The longest that a wave takes to trigger all stations."""
-        self.local_window_s = layout.aperture_km / _CRUST_KM_S + self.tolerance_s
+        self.local_window_s = layout.aperture_km / CRUST_KM_S + self.tolerance_s
 
     def allowed_false_triggers(self, on_line: int) -> float:
         """An hour, at each station: SNAC's one, or more where they would still hardly ever line up as a wave."""
@@ -65,11 +66,16 @@ class Matcher:
     def _climb(self, anchor: Trigger, triggers: Sequence[Trigger]) -> Coincidence:
         """A false trigger makes a poor anchor, but leads to true ones that make better."""
         found = self._through(anchor, triggers, self._distant_delays_s)
+        if len(found.triggers) == len(self._layout.stations) and self._is_close(found):
+            return found
         while (better := self._through_members(found, triggers, self._distant_delays_s)).score > found.score:
             settled, found = better.triggers == found.triggers, better
             if settled:
                 break
         return found
+
+    def _is_close(self, found: Coincidence) -> bool:
+        return all(abs(each.time_s - found.times_s[each.station]) < self.tolerance_s / 2 for each in found.triggers)
 
     def _through_members(self, found: Coincidence, triggers: Sequence[Trigger], delays_s: Floats) -> Coincidence:
         anchors = sorted(found.triggers, key=_weight, reverse=True)[:_ANCHORS]
@@ -85,23 +91,16 @@ class Matcher:
         misses_s = {each: abs(each.time_s - times_s[each.station]) for each in [anchor, *others]}
         fitting = [each for each, miss_s in misses_s.items() if miss_s < self.tolerance_s]
         members = sorted({each.station: each for each in sorted(fitting, key=_weight)}.values())
-        times_s += np.median([each.time_s - times_s[each.station] for each in members])
+        times_s += median(each.time_s - times_s[each.station] for each in members)
         return Coincidence(tuple(members), times_s, float(scores.max()) + _weight(anchor))
 
     @cached_property
     def _distant_delays_s(self) -> Floats:
-        vectors = _disc(1 / SLOWEST_KM_S, step=self.tolerance_s / 2 / self._layout.aperture_km)
-        return np.ascontiguousarray(self._layout.delays_s(vectors).T)
+        return distant_delays_s(self._layout, SLOWEST_KM_S, self.tolerance_s / 2)
 
     @cached_property
     def _local_delays_s(self) -> Floats:
-        aperture_km = self._layout.aperture_km
-        near_km = _disc(aperture_km, step=self.tolerance_s * _CRUST_KM_S)
-        turns = np.radians(np.arange(0, 360, 2))
-        rings_km = [size * aperture_km * np.column_stack([np.sin(turns), np.cos(turns)]) for size in (1.3, 2, 5)]
-        offsets_km = self._layout.places_km[:, None] - np.vstack([near_km, *rings_km])
-        paths_km = np.hypot(np.linalg.norm(offsets_km, axis=2), _LOCAL_DEPTH_KM)
-        return np.asarray(np.minimum(paths_km / _CRUST_KM_S, paths_km / _MANTLE_KM_S + _MANTLE_DETOUR_S))
+        return local_delays_s(self._layout, self.tolerance_s)
 
 
 @njit(cache=True, fastmath=True)
@@ -123,11 +122,3 @@ def _scores(delays_s: Floats, anchor: int, triggers: Floats, tolerance_s: float)
 def _weight(trigger: Trigger) -> float:
     """A strong trigger is less likely to be false, but one huge glitch must not outweigh the network."""
     return math.log(min(trigger.ratio, 30.0))
-
-
-def _disc(radius: float, step: float) -> Floats:
-    """The nodes of a square grid that lie within a circle, from the middle outwards."""
-    axis = np.linspace(-radius, radius, 2 * min(max(round(radius / step), 5), 80) + 1)
-    nodes = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
-    lengths = np.linalg.norm(nodes, axis=1)
-    return np.asarray(nodes[np.argsort(lengths, kind="stable")][: np.count_nonzero(lengths <= radius)])

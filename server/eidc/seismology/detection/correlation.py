@@ -31,9 +31,10 @@ class Alignment:
 class Correlator:
     """Slides a window along each trace, and compares it with the sum of the others."""
 
-    def __init__(self, traces: Floats, reach_s: float) -> None:
+    def __init__(self, traces: Floats, reach_s: float, either_way_up: bool) -> None:
         """Each trace holds the window, and the reach on either side of it."""
         self._traces, self._reach = traces, round(reach_s * RATE_HZ)
+        self._either_way_up = either_way_up
         self._width = traces.shape[1] - 2 * self._reach
         self._lags_s = np.arange(-self._reach, self._reach + 1) / RATE_HZ
         energies = np.cumsum(np.column_stack([np.zeros(len(traces)), traces**2]), axis=1)
@@ -84,7 +85,8 @@ class Correlator:
         summits = np.zeros(curves.shape, bool)
         rising = curves[:, 1:] > curves[:, :-1]
         summits[:, 1:-1] = rising[:, 1:] != rising[:, :-1]
-        scores = np.where(summits & allowed, np.maximum(curves, _doubted(-curves, _REVERSAL_ODDS)), 0)
+        likeness = np.maximum(curves, _doubted(-curves, _REVERSAL_ODDS)) if self._either_way_up else curves
+        scores = np.where(summits & allowed, likeness, 0)
         rows, best = np.arange(len(curves)), scores.argmax(axis=1).clip(1, curves.shape[1] - 2)
         before, peak, after = (curves[rows, best + step] for step in (-1, 0, 1))
         bend = before - 2 * peak + after

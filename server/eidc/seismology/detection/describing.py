@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def describe(measured: Measured, layout: Layout) -> Detection:
     return Detection(
         time=moment(timing.fit.time_s),
         direction=timing.fit.direction,
-        strength=float(np.median([trace.signal_rms(DETECTION) for trace in traces])),
+        strength=median(trace.signal_rms(DETECTION) for trace in traces),
         onsets=tuple(onsets),
         readings=readings,
         noise=noise,
@@ -73,17 +74,15 @@ def _noise_before(trace: Trace, onset: Onset) -> Noise | None:
 
 
 def _arrival(trace: Trace, onset: Onset, direction: Direction, origin: Origin | None, layout: Layout) -> Arrival:
-    reading = level_one_reading(trace, onset.time.timestamp() - trace.expected_s)
-    reading = replace(
-        reading, phase="P" if origin else "PKP", azimuth=direction.back_azimuth, slowness=direction.slowness
-    )
-    reading = _with_doubts(reading, onset)
+    reading = _with_doubts(level_one_reading(trace, onset.time.timestamp() - trace.expected_s), onset)
     if origin is None or origin.latitude is None or origin.longitude is None:
-        return Arrival(reading=reading)
+        return Arrival(
+            reading=replace(reading, phase="PKP", azimuth=direction.back_azimuth, slowness=direction.slowness)
+        )
     station = layout.stations[trace.station]
     distance_deg, azimuth = distance_and_azimuth(station.latitude, station.longitude, origin.latitude, origin.longitude)
     return Arrival(
-        reading=replace(reading, azimuth=azimuth, slowness=float(layout.curve.slowness(distance_deg))),
+        reading=replace(reading, phase="P", azimuth=azimuth, slowness=float(layout.curve.slowness(distance_deg))),
         phase="P",
         distance_deg=distance_deg,
         event_azimuth=distance_and_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)[1],

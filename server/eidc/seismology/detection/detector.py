@@ -7,27 +7,31 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import takewhile
 
+import numpy as np
+
 from eidc.model.detections import ChannelStatus, Detection, Finding, StatusSpan
 from eidc.model.progress import Progress, no_progress
 from eidc.model.readings import Noise
 from eidc.model.stations import Station
 from eidc.seismology.detection.amplitudes import NOISE_S, minute_of_noise
+from eidc.seismology.detection.beams import BeamSearch
 from eidc.seismology.detection.coincidence import Coincidence, Matcher
 from eidc.seismology.detection.describing import describe
-from eidc.seismology.detection.later_phases import MEMORY_S, follows_from
-from eidc.seismology.detection.measuring import Measured, measure
+from eidc.seismology.detection.later_phases import MEMORY_S, OVERLAP_S, follows_from, is_in_coda
+from eidc.seismology.detection.measuring import Measured, measure, measure_faint
 from eidc.seismology.detection.records import Source, read_records
 from eidc.seismology.detection.repair import Record, repaired
 from eidc.seismology.detection.sensitivity import FEWEST_STATIONS, Sensitivities, minimum_stations
 from eidc.seismology.detection.status import HOUR_S, StatusLog, is_recording
-from eidc.seismology.detection.triggers import LEAD_IN_S, Trigger, find_triggers
+from eidc.seismology.detection.triggers import LEAD_IN_S, Trigger, envelope_of, find_triggers
 from eidc.seismology.detection.wavefronts import Layout, SlownessCurve
+from eidc.seismology.geometry import Floats
 from eidc.seismology.travel_times import Tables
 
 _LOOK_AHEAD_S = 10.0
 _SUPPORT_S = 10.0
 """A category B trigger is forgotten unless another station triggers this close to it."""
-_ALIKE, _MUCH_ALIKE = 0.7, 0.85
+_ALIKE, _MUCH_ALIKE, _ALL_BUT_SAME = 0.7, 0.85, 0.95
 """Unrelated waveforms often reach SNAC's correlation of a half, but seldom these."""
 _SETTLING_S = 30.0
 """Triggers this soon after a signal belong to it."""
@@ -47,7 +51,7 @@ def detect(
     """
     watch = _Watch(source, Layout(sorted(stations, key=lambda station: station.code), SlownessCurve(tables)))
     first_s = math.floor((start.timestamp() - MEMORY_S) / HOUR_S) * HOUR_S
-    hours_s = range(first_s, math.ceil(end.timestamp() + 2 * watch.horizon_s), HOUR_S)
+    hours_s = range(first_s, math.ceil(end.timestamp() + 2 * watch.horizon_s + OVERLAP_S), HOUR_S)
     for done, hour_s in enumerate(hours_s, 1):
         for finding in watch.hour(hour_s):
             if not isinstance(finding, StatusSpan):
@@ -66,6 +70,8 @@ class _Watch:
         self._sensitivities = Sensitivities(len(self._codes))
         self._logs = [StatusLog(code) for code in self._codes]
         self._pending: list[Trigger] = []
+        self._search = BeamSearch(layout, self._matcher.local_window_s)
+        self._beams: list[Floats] = []
         self._false_triggers: Counter[int] = Counter()
         self._recent: list[Detection] = []
         self.horizon_s = 2 * self._matcher.local_window_s
@@ -73,10 +79,20 @@ class _Watch:
 
     def hour(self, hour_s: int) -> Iterator[Finding]:
         yield from self._scan(hour_s)
-        while self._pending and self._pending[0].time_s + self.horizon_s < hour_s + HOUR_S:
-            if detection := self._judge_first_trigger():
+        while min(self._trigger_due_s, self._beam_due_s) + self.horizon_s < hour_s + HOUR_S:
+            judge = self._judge_first_trigger if self._trigger_due_s <= self._beam_due_s else self._judge_first_beam
+            if detection := judge():
                 yield detection
         self._adjust_sensitivities()
+
+    @property
+    def _trigger_due_s(self) -> float:
+        return self._pending[0].time_s if self._pending else math.inf
+
+    @property
+    def _beam_due_s(self) -> float:
+        """Late, so that a clear signal is never taken for the coda of its own faint start."""
+        return float(self._beams[0].max()) + OVERLAP_S if self._beams else math.inf
 
     def _scan(self, hour_s: int) -> Iterator[Finding]:
         records = read_records(self._source, self._codes, hour_s - LEAD_IN_S, hour_s + HOUR_S + _LOOK_AHEAD_S)
@@ -84,12 +100,15 @@ class _Watch:
             record = repaired(records.pop(code, ()))
             log.add_hour(hour_s, record)
             threshold, category_b = self._sensitivities.threshold(station), station in self._sensitivities.category_b
-            triggers = [each for run in record.runs for each in find_triggers(run, station, threshold, category_b)]
+            envelopes = [envelope_of(run) for run in record.runs]
+            self._search.add_hour(hour_s, station, envelopes, log.seconds_on_line())
+            triggers = [each for part in envelopes for each in find_triggers(part, station, threshold, category_b)]
             self._pending += [each for each in triggers if 0 <= each.time_s - hour_s < HOUR_S]
             yield from log.spans()
             if noise := _hourly_noise(record, log, hour_s, triggers):
                 yield noise
         self._pending.sort()
+        self._beams += self._search.beams()
 
     def _judge_first_trigger(self) -> Detection | None:
         first = self._pending[0]
@@ -103,7 +122,19 @@ class _Watch:
             self._forget(found, 0)
             return None
         self._forget(found, _SETTLING_S)
+        return self._if_new(describe(measured, self._layout))
+
+    def _judge_first_beam(self) -> Detection | None:
+        times_s = self._beams.pop(0)
+        if any(times_s.min() < earlier.time.timestamp() + OVERLAP_S for earlier in self._recent):
+            return None
+        measured = measure_faint(times_s, self._source, self._layout)
+        if measured is None or measured.stations_used < minimum_stations(len(self._on_line(times_s))):
+            return None
         detection = describe(measured, self._layout)
+        return None if any(is_in_coda(detection, earlier) for earlier in self._recent) else self._if_new(detection)
+
+    def _if_new(self, detection: Detection) -> Detection | None:
         if any(follows_from(detection, earlier) for earlier in self._recent):
             return None
         self._recent = [each for each in self._recent if (detection.time - each.time).total_seconds() < MEMORY_S]
@@ -112,14 +143,19 @@ class _Watch:
 
     def _is_convincing(self, measured: Measured, found: Coincidence, nearby: list[Trigger]) -> bool:
         """Enough stations must agree, and a source close by must not explain the triggers as well."""
-        used, alike = measured.stations_used, measured.timing.correlation >= _ALIKE
+        used, correlation = measured.stations_used, measured.timing.correlation
+        on_line, alike = len(self._on_line(found.times_s)), correlation >= _ALIKE
         # Like SNAC, it lets correlation lose a station that triggered.
-        if used < minimum_stations(len(self._on_line(found.times_s))) - alike:
+        if used < minimum_stations(on_line) - alike:
+            return False
+        # Any three times fit some wavefront, so where others heard nothing, only the waveforms can vouch for it.
+        if used == FEWEST_STATIONS < on_line and correlation < (_MUCH_ALIKE if on_line == used + 1 else _ALL_BUT_SAME):
             return False
         if used == len(self._codes) and alike:
             return True
-        lead = used - len(self._matcher.local(found, nearby).triggers)
-        return lead > 0 or (lead == 0 and alike) or (lead == -1 and measured.timing.correlation >= _MUCH_ALIKE)
+        recorded = {trace.station for trace in measured.traces}
+        lead = used - sum(each.station in recorded for each in self._matcher.local(found, nearby).triggers)
+        return lead > 0 or (lead == 0 and alike) or (lead == -1 and correlation >= _MUCH_ALIKE)
 
     def _coincidence(self, first: Trigger, nearby: list[Trigger]) -> Coincidence | None:
         in_window = {each.station for each in nearby if each.time_s <= first.time_s + self._matcher.window_s}
@@ -152,7 +188,7 @@ class _Watch:
         ]
 
     def _adjust_sensitivities(self) -> None:
-        shares = {station: log.share_on_line() for station, log in enumerate(self._logs)}
+        shares = {station: np.count_nonzero(log.seconds_on_line()) / HOUR_S for station, log in enumerate(self._logs)}
         rates = {station: self._false_triggers[station] / share for station, share in shares.items() if share > 0.5}
         self._sensitivities.adjust(rates, self._matcher.allowed_false_triggers(len(rates)))
         self._false_triggers.clear()

@@ -12,8 +12,8 @@ from eidc.seismology.detection.wavefronts import CORE_KM_S, Layout
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth, point_at
 
 _CONFIDENCE = 0.9
-_DEPTH_ERROR_DEG, _DEPTH_ERROR_S = 1.0, 20.0
-"""What taking the focus to be at the surface adds. Most are shallow, but a few are out by 3° and 80 s."""
+_DEVIATIONS = float(special.ndtri((1 + _CONFIDENCE) / 2))
+_DEEPEST_KM, _UPPER_MANTLE_KM_S, _FLATTEST_SINE = 700.0, 9.7, 0.8
 
 
 def locate(fit: Fit, layout: Layout) -> Origin | None:
@@ -28,7 +28,9 @@ def locate(fit: Fit, layout: Layout) -> Origin | None:
     # Distance is far from linear in slowness, so carry the whole interval over and take its longer side.
     scale = math.sqrt(2 * special.fdtri(2, fit.freedom, _CONFIDENCE))
     bounds_deg = curve.distance_deg(direction.slowness + np.array([-scale, scale]) * direction.slowness_error)
-    along_deg = math.hypot(np.abs(bounds_deg - distance_deg).max() / scale, _DEPTH_ERROR_DEG)
+    distance_error_deg = np.abs(bounds_deg - distance_deg).max() / scale
+    depth_error_deg, depth_error_s = _depth_errors(direction.speed_km_s)
+    along_deg = math.hypot(distance_error_deg, depth_error_deg)
     across_deg = direction.back_azimuth_error * math.sin(math.radians(distance_deg))
     along_km, across_km = (scale * KM_PER_DEGREE * error_deg for error_deg in (along_deg, across_deg))
     north, east = math.cos(math.radians(strike)), math.sin(math.radians(strike))
@@ -41,7 +43,7 @@ def locate(fit: Fit, layout: Layout) -> Origin | None:
         ellipse=Ellipse(
             max(along_km, across_km), min(along_km, across_km), (strike + 90 * (across_km > along_km)) % 180
         ),
-        time_error_s=math.hypot(direction.slowness * along_deg, _DEPTH_ERROR_S),
+        time_error_s=math.hypot(direction.slowness * distance_error_deg, depth_error_s),
         latitude_error_deg=math.hypot(along_deg * north, across_deg * east),
         longitude_error_deg=math.hypot(along_deg * east, across_deg * north),
         rms_s=math.sqrt(np.mean(fit.residuals_s[fit.used] ** 2)),
@@ -51,3 +53,10 @@ def locate(fit: Fit, layout: Layout) -> Origin | None:
         method="i",
         author="SNAC",
     )
+
+
+def _depth_errors(speed_km_s: float) -> tuple[float, float]:
+    """In degrees and seconds. The focus may lie anywhere down the ray, so the 90% bounds reach the deepest there is."""
+    tilt = math.asin(min(_UPPER_MANTLE_KM_S / speed_km_s, _FLATTEST_SINE))
+    ray_km = _DEEPEST_KM / math.cos(tilt)
+    return ray_km * math.sin(tilt) / KM_PER_DEGREE / _DEVIATIONS, ray_km / _UPPER_MANTLE_KM_S / _DEVIATIONS

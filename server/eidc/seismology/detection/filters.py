@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 from scipy import signal
 
 from eidc.seismology.geometry import Floats
@@ -17,11 +16,16 @@ _Recent = tuple[float, float, float]
 """The latest three values, newest first."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Passband:
     low_hz: float
     high_hz: float
     order: Literal[2, 4]
+
+    @property
+    def usual_hz(self) -> float:
+        """A distant source's spectrum falls steeply, so its waves lie near the low corner."""
+        return 1.5 * self.low_hz
 
     def sections(self, sample_rate: float) -> Floats:
         """A Butterworth filter, as SciPy's second-order sections."""
@@ -78,23 +82,24 @@ def _filtered(samples: Floats, sections: Floats) -> Floats:
 
 
 @njit(cache=True, fastmath=True)
-def mean_amplitudes(samples: Floats, sections: Floats, edges: NDArray[np.int64]) -> Floats:
-    """Between each two edges, after four sections. This is most of the detector's work, so it stays in registers."""
-    means = np.empty(len(edges) - 1)
+def mean_amplitudes(samples: Floats, sections: Floats, first: float, step: float, cells: int) -> Floats:
+    """In cells of `step` samples, after four sections. It is most of the detector's work, so it stays in registers."""
+    means = np.empty(cells)
     (a1, a2), (b1, b2), (c1, c2), (d1, d2) = sections[0, 4:], sections[1, 4:], sections[2, 4:], sections[3, 4:]
-    level = samples[edges[0]]
+    start = int(first)
+    level = samples[start]
     x = (level, level, level)
     a = b = c = d = (0.0, 0.0, 0.0)
-    for cell in range(len(means)):
-        total = 0.0
-        for index in range(np.uint64(edges[cell]), np.uint64(edges[cell + 1])):
+    for cell in range(cells):
+        total, end = 0.0, min(int(first + (cell + 1) * step), len(samples))
+        for index in range(np.uint64(start), np.uint64(end)):
             x = (samples[index], x[0], x[1])
             a = _section(x, a, a1, a2)
             b = _section(a, b, b1, b2)
             c = _section(b, c, c1, c2)
             d = _section(c, d, d1, d2)
             total += abs(d[0])
-        means[cell] = total * sections[0, 0] / (edges[cell + 1] - edges[cell])
+        means[cell], start = total * sections[0, 0] / (end - start), end
     return means
 
 

@@ -7,19 +7,25 @@ from eidc.model.detections import Detection
 
 MEMORY_S = 35 * 60
 """PKPPKP, the last short-period phase of note, is in by then."""
-_OVERLAP_S = 30.0
+OVERLAP_S = 30.0
 _CODA_S = 5 * 60
 """Holds pP, sP, PcP and PP of any depth."""
 _NEW_EVENT_RATIO = 10.0
+_LOUD_CODA_RATIO = 3.0
 _NEARLY_ALL = 0.75
 _SAME_BEARING_DEG = 12.0
 _SAME_SLOWNESS = 0.4
 _CORE_SLOWNESS = 4.6
 
 
+def is_in_coda(faint: Detection, first: Detection) -> bool:
+    """A faint signal's direction is too rough to tell it from the later phases of a far stronger one."""
+    return (faint.time - first.time).total_seconds() <= _CODA_S and first.strength > _LOUD_CODA_RATIO * faint.strength
+
+
 def follows_from(later: Detection, first: Detection) -> bool:
     delay_s, ratio = (later.time - first.time).total_seconds(), later.strength / first.strength
-    if delay_s < _OVERLAP_S:
+    if delay_s < OVERLAP_S:
         return True
     if delay_s > MEMORY_S or ratio > _NEW_EVENT_RATIO:
         return False

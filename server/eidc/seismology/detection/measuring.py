@@ -10,7 +10,7 @@ from eidc.seismology.detection.parameters import SEGMENT_S
 from eidc.seismology.detection.records import Source, read_records
 from eidc.seismology.detection.repair import Record, repaired
 from eidc.seismology.detection.sensitivity import FEWEST_STATIONS
-from eidc.seismology.detection.timing import Timing, time_onsets
+from eidc.seismology.detection.timing import Timing, time_faint_onsets, time_onsets
 from eidc.seismology.detection.traces import LEAD_IN_S, Trace
 from eidc.seismology.detection.wavefronts import SLOWEST_KM_S, Layout
 from eidc.seismology.geometry import Floats
@@ -31,14 +31,9 @@ class Measured:
 
 def measure(found: Coincidence, source: Source, layout: Layout, tolerance_s: float) -> Measured | None:
     """None unless it is a wave from afar. Every station with a record takes part, even one that is off line."""
-    codes = [station.code for station in layout.stations]
-    span_s = found.times_s.min() - LEAD_IN_S, found.times_s.max() + SEGMENT_S[1] + _MARGIN_S
-    segments = read_records(source, codes, *span_s)
-    records = [repaired(segments.get(code, ())) for code in codes]
+    records = _records(source, layout, found.times_s)
     traces = _traces(records, found.times_s)
-    if len(traces) < FEWEST_STATIONS or 2 * sum(trace.sounds_local() for trace in traces) > len(traces):
-        return None
-    timing = time_onsets(traces, layout, tolerance_s)
+    timing = time_onsets(traces, layout, tolerance_s) if _may_be_distant(traces) else None
     if timing is None:
         return None
     best = Measured(traces, timing)
@@ -50,6 +45,23 @@ def measure(found: Coincidence, source: Source, layout: Layout, tolerance_s: flo
         if again and again.merit > timing.merit:
             best = Measured(traces, again)
     return best if best.timing.fit.direction.speed_km_s >= SLOWEST_KM_S else None
+
+
+def measure_faint(times_s: Floats, source: Source, layout: Layout) -> Measured | None:
+    """The same for a beam, whose times are closer to the onsets than a coincidence's."""
+    traces = _traces(_records(source, layout, times_s), times_s)
+    timing = time_faint_onsets(traces, layout) if _may_be_distant(traces) else None
+    return Measured(traces, timing) if timing and timing.fit.direction.speed_km_s >= SLOWEST_KM_S else None
+
+
+def _may_be_distant(traces: Sequence[Trace]) -> bool:
+    return len(traces) >= FEWEST_STATIONS and 2 * sum(trace.sounds_local() for trace in traces) <= len(traces)
+
+
+def _records(source: Source, layout: Layout, times_s: Floats) -> list[Record]:
+    codes = [station.code for station in layout.stations]
+    segments = read_records(source, codes, times_s.min() - LEAD_IN_S, times_s.max() + SEGMENT_S[1] + _MARGIN_S)
+    return [repaired(segments.get(code, ())) for code in codes]
 
 
 def _traces(records: Sequence[Record], times_s: Floats) -> list[Trace]:

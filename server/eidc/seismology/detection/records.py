@@ -38,7 +38,8 @@ def read_records(source: Source, codes: Collection[str], start_s: float, end_s: 
     stations: dict[str, dict[StreamId, list[Segment]]] = defaultdict(lambda: defaultdict(list))
     for segment in source(start, end):
         if segment.stream.station in codes and is_usable(segment) and (part := segment.cut(start, end)):
-            stations[segment.stream.station][segment.stream] += part.finite_runs()
+            runs = part.finite_runs() if part.samples.dtype.kind == "f" else [part]
+            stations[segment.stream.station][segment.stream] += runs
     return {code: _best([joined(parts) for parts in streams.values() if parts]) for code, streams in stations.items()}
 
 

@@ -1,6 +1,5 @@
 """Finds the faults in a record, mends those that can be mended, and cuts out the rest."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -41,15 +40,11 @@ class Run:
     def end_s(self) -> float:
         return self.start_s + (len(self.samples) - 1) / self.rate
 
-    def rms(self, start_s: float, end_s: float) -> float:
-        samples = self.samples[self._index(start_s) : self._index(end_s) + 1]
-        return math.sqrt(samples.dot(samples) / len(samples))
-
     def cut(self, start_s: float, end_s: float) -> "Run":
-        first = self._index(start_s)
-        return Run(self.start_s + first / self.rate, self.samples[first : self._index(end_s) + 1], self.segment)
+        first = self.index(start_s)
+        return Run(self.start_s + first / self.rate, self.samples[first : self.index(end_s) + 1], self.segment)
 
-    def _index(self, time_s: float) -> int:
+    def index(self, time_s: float) -> int:
         return max(0, round((time_s - self.start_s) * self.segment.sample_rate))
 
 

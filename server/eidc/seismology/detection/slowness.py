@@ -50,11 +50,13 @@ class Fit:
         )
 
 
-def fit_wavefront(layout: Layout, stations: NDArray[np.intp], times_s: Floats, usable: Mask) -> Fit | None:
-    """`times_s` and `usable` run parallel to `stations`. None if too few of them are left."""
+def fit_wavefront(
+    layout: Layout, stations: NDArray[np.intp], times_s: Floats, errors_s: Floats, usable: Mask
+) -> Fit | None:
+    """The arrays run parallel to `stations`. None if too few of them are left."""
     if usable.sum() < FEWEST_STATIONS or not layout.has_width(stations[usable]):
         return None
-    problem = _Problem(layout, stations, times_s)
+    problem = _Problem(layout, stations, times_s, errors_s)
     if problem.outlier(fit := problem.solve(usable)) is None:
         return fit
     used = problem.consensus(usable)
@@ -67,12 +69,14 @@ def fit_wavefront(layout: Layout, stations: NDArray[np.intp], times_s: Floats, u
 
 
 class _Problem:
-    def __init__(self, layout: Layout, stations: NDArray[np.intp], times_s: Floats) -> None:
+    def __init__(self, layout: Layout, stations: NDArray[np.intp], times_s: Floats, errors_s: Floats) -> None:
         self._layout, self._stations = layout, stations
-        self._base_s = float(np.median(times_s))
+        self._base_s = float(times_s.min())
         self._times_s = times_s - self._base_s
         self._design = np.column_stack([np.ones(len(stations)), -layout.places_km[stations]])
         self._limit_s = layout.largest_residual_s
+        self._scatter_s = self._limit_s / 3
+        self._errors_s = np.hypot(errors_s, self._scatter_s)
 
     def consensus(self, usable: Mask) -> Mask:
         """Those that agree with the best triangle. Least squares alone would bend towards a wrong clock."""
@@ -92,7 +96,8 @@ class _Problem:
         return np.asarray(usable & (misfits[(misfits[:, usable] ** 2).sum(axis=1).argmin()] < 1))
 
     def solve(self, used: Mask) -> Fit:
-        inverse = np.linalg.pinv(self._design[used])
+        weights = self._errors_s[used].min() / self._errors_s[used]
+        inverse = self._inverse(used)
         solution, residuals_s = np.zeros(3), self._times_s
         for _ in range(_CURVATURE_ROUNDS):
             step = inverse @ residuals_s[used]
@@ -101,20 +106,25 @@ class _Problem:
             solution += step
             residuals_s = self._residuals_s(solution)
         freedom = int(used.sum()) - 3 + _PRIOR_FREEDOM
-        variance = (np.sum(residuals_s[used] ** 2) + _PRIOR_FREEDOM * (self._limit_s / 3) ** 2) / freedom
-        covariance = variance * (inverse @ inverse.T)[1:, 1:] + _BENDING_S_KM**2 * np.eye(2)
+        variance = (np.sum((weights * residuals_s[used]) ** 2) + _PRIOR_FREEDOM * self._scatter_s**2) / freedom
+        covariance = variance * (inverse / weights**2 @ inverse.T)[1:, 1:] + _BENDING_S_KM**2 * np.eye(2)
         return Fit(self._base_s + float(solution[0]), solution[1:], covariance, freedom, residuals_s, used.copy())
 
     def outlier(self, fit: Fit) -> int | None:
         """The worst station, if it is past the limit or far beyond the scatter of the others."""
         design, residuals_s = self._design[fit.used], fit.residuals_s[fit.used]
-        leverages = np.einsum("ij,ji->i", design, np.linalg.pinv(design))
+        leverages = np.einsum("ij,ji->i", design, self._inverse(fit.used))
         deviations_s = np.abs(residuals_s) / np.sqrt((1 - leverages).clip(1e-6))
         worst, spare = int(deviations_s.argmax()), len(residuals_s) - 4
         scatter_s = math.sqrt(max(np.sum(residuals_s**2) - deviations_s[worst] ** 2, 0) / max(spare, 1))
         stands_out = spare > 1 and deviations_s[worst] > _OUTLIER_DEVIATIONS * max(scatter_s, self._limit_s / 6)
         past_limit = spare >= 0 and np.abs(residuals_s).max() > self._limit_s
         return int(np.flatnonzero(fit.used)[worst]) if stands_out or past_limit else None
+
+    def _inverse(self, used: Mask) -> Floats:
+        """From times to the weighted least-squares solution."""
+        weighted = self._design[used].T / self._errors_s[used] ** 2
+        return np.asarray(np.linalg.solve(weighted @ self._design[used], weighted))
 
     def _residuals_s(self, solutions: Floats) -> Floats:
         delays_s = self._layout.delays_s(solutions[..., 1:])[..., self._stations]

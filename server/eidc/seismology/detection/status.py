@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eidc.model.detections import ChannelStatus, StatusSpan
 from eidc.seismology.detection.records import moment
@@ -35,7 +36,7 @@ class StatusLog:
             self._latest[self._seconds(start_s, end_s + SETTLING_S)] = _DEAD
         for run in record.runs:
             self._latest[self._seconds(run.start_s + SETTLING_S, run.end_s)] = _ON_LINE
-        recording = self._latest == _ON_LINE
+        recording = self.seconds_on_line()
         faults = [self._last_fault, *(fault for fault in _faults(record) if hour_s <= fault[0] < hour_s + HOUR_S)]
         for time_s, status in faults:
             seconds = self._seconds(time_s, time_s + OFF_LINE_S)
@@ -44,10 +45,10 @@ class StatusLog:
 
     def at(self, time_s: float) -> ChannelStatus:
         second = min(max(math.floor(time_s - self._hour_s), -HOUR_S), HOUR_S - 1)
-        return _STATUSES[int((self._earlier if second < 0 else self._latest)[second])]
+        return _STATUSES[(self._earlier if second < 0 else self._latest).item(second)]
 
-    def share_on_line(self) -> float:
-        return int(np.count_nonzero(self._latest == _ON_LINE)) / HOUR_S
+    def seconds_on_line(self) -> NDArray[np.bool_]:
+        return np.asarray(self._latest == _ON_LINE)
 
     def spans(self) -> Iterator[StatusSpan]:
         """Those of the latest hour."""

@@ -22,6 +22,8 @@ class _Stage(NamedTuple):
     window_s: tuple[float, float]
     reaches: float = 1.0
     """How far the window slides, in tolerances of a trigger."""
+    faint: bool = False
+    """Too faint for one trace to stand out of its noise, or to show which way up it is."""
 
     @property
     def length_s(self) -> float:
@@ -38,10 +40,13 @@ _STAGES = (
     _Stage(SHORT_PERIOD, (-1.5, 2.0)),
 )
 """Tried in turn, as SNAC tries its three, until one leaves no doubt."""
+_FAINT_STAGES = (_Stage(DETECTION, (-0.4, 2.0), faint=True), _Stage(DETECTION, (-1.0, 4.0), faint=True))
+_BEAM_TOLERANCE_S = 0.8
 _LONGEST_REACH_S = 12.0
-_CLEAR_SNR, _LEAST_SNR = 4.0, 1.4
+_CLEAR_SNR, _LEAST_SNR = 3.0, 1.4
 _BEYOND_DOUBT, _HIGHEST_CORRELATION = 0.85, 0.99
 _NEARLY_ALL = 0.85
+_CLIPPED_RADIANS = 1.0
 _PICKING_S = (-12.0, 3.0)
 
 
@@ -89,6 +94,12 @@ def time_onsets(traces: Sequence[Trace], layout: Layout, tolerance_s: float) -> 
     return best and _from_onset(best, traces)
 
 
+def time_faint_onsets(traces: Sequence[Trace], layout: Layout) -> Timing | None:
+    timings = filter(None, (_try_stage(traces, layout, stage, _BEAM_TOLERANCE_S) for stage in _FAINT_STAGES))
+    best = max(timings, key=lambda timing: timing.merit, default=None)
+    return best and _from_onset(best, traces)
+
+
 def _median_snr(traces: Sequence[Trace], band: Passband) -> float:
     return median(trace.snr(band) for trace in traces)
 
@@ -98,18 +109,27 @@ def _try_stage(traces: Sequence[Trace], layout: Layout, stage: _Stage, tolerance
     snrs = np.array([trace.snr(stage.band) for trace in traces])
 
     def fitted(alignment: Alignment) -> Timing | None:
-        correlated = (alignment.correlations >= LEAST_CORRELATION) & (snrs >= _LEAST_SNR)
-        fit = fit_wavefront(layout, stations, expected_s + alignment.lags_s, correlated)
+        correlated = (alignment.correlations >= LEAST_CORRELATION) & (stage.faint | (snrs >= _LEAST_SNR))
+        errors_s = _timing_errors_s(traces, alignment, stage.band)
+        fit = fit_wavefront(layout, stations, expected_s + alignment.lags_s, errors_s, correlated)
         return Timing(stage, alignment, correlated, fit) if fit else None
 
     reach_s = round(min(stage.reaches * tolerance_s, _LONGEST_REACH_S), 1)
     span_s = stage.window_s[0] - reach_s, stage.window_s[1] + reach_s
-    correlator = Correlator(np.array([trace.resampled(stage.band, *span_s) for trace in traces]), reach_s)
+    samples = np.array([trace.resampled(stage.band, *span_s) for trace in traces])
+    correlator = Correlator(samples, reach_s, either_way_up=not stage.faint)
     first = fitted(correlator.align(np.argsort(-snrs)))
     if first is None:
         return None
     on_front_s = first.alignment.lags_s - first.fit.residuals_s
     return fitted(correlator.realign(first.alignment, first.fit.used, on_front_s, layout.largest_residual_s))
+
+
+def _timing_errors_s(traces: Sequence[Trace], alignment: Alignment, band: Passband) -> Floats:
+    """A trace that is unlike the others, from noise, clipping or another kind of sensor, is out of phase with them."""
+    radians = np.arccos(alignment.correlations.clip(max=_HIGHEST_CORRELATION))
+    radians += [_CLIPPED_RADIANS * trace.clipped for trace in traces]
+    return np.asarray(radians / (2 * np.pi * band.usual_hz))
 
 
 def _from_onset(timing: Timing, traces: Sequence[Trace]) -> Timing:

@@ -1,7 +1,11 @@
 """One station's record around an expected onset."""
 
-from dataclasses import dataclass, field
+import math
 from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
 
 from eidc.seismology.detection.correlation import RATE_HZ
 from eidc.seismology.detection.filters import DETECTION, LOCAL, Passband, interpolated
@@ -12,6 +16,7 @@ LEAD_IN_S, _KEPT_S = 45.0, 30.0
 _NEEDED_S = (-4.5, 4.0)
 _CLIPS_WITHIN_S = 8.0
 _EMERGENT_S = 12.0
+_LEAST_NOISE_S = 12.0
 _NOISE_ENDS_S, _SIGNAL_S, _RINGING_S = -3.0, (-0.5, 3.5), 1.0
 
 
@@ -21,13 +26,18 @@ class _Filtered(NamedTuple):
     noise_rms: float
 
 
-@dataclass(frozen=True, slots=True)
 class Trace:
-    station: int
-    expected_s: float
-    run: Run
-    clipped: bool
-    _bands: dict[Passband, _Filtered] = field(default_factory=dict)
+    def __init__(self, station: int, expected_s: float, run: Run, clipped: bool) -> None:
+        self.station, self.expected_s, self.run, self.clipped = station, expected_s, run, clipped
+        self._bands: dict[Passband, _Filtered] = {}
+        # The noise ends well before the trigger, if the record allows: an emergent signal starts many seconds earlier.
+        noise_end_s = min(max(expected_s - _EMERGENT_S, run.start_s + _LEAST_NOISE_S), expected_s + _NOISE_ENDS_S)
+        spans_s = (
+            (expected_s + _SIGNAL_S[0], expected_s + _SIGNAL_S[1]),
+            (expected_s, expected_s + _EMERGENT_S),
+            (run.start_s + _RINGING_S, noise_end_s),
+        )
+        self._spans = np.array([(run.index(start_s), run.index(end_s) + 1) for start_s, end_s in spans_s])
 
     @classmethod
     def around(cls, station: int, expected_s: float, record: Record) -> "Trace | None":
@@ -62,9 +72,12 @@ class Trace:
 
     def _filtered(self, band: Passband) -> _Filtered:
         if band not in self._bands:
-            run = Run(self.run.start_s, band.filtered(self.run.samples, self.run.rate), self.run.segment)
-            signal = run.rms(self.expected_s + _SIGNAL_S[0], self.expected_s + _SIGNAL_S[1])
-            emergent = run.rms(self.expected_s, self.expected_s + _EMERGENT_S)
-            noise = run.rms(run.start_s + _RINGING_S, self.expected_s + _NOISE_ENDS_S)
-            self._bands[band] = _Filtered(run.samples, max(signal, emergent), noise)
+            samples = band.filtered(self.run.samples, self.run.rate)
+            signal, emergent, noise = _rms(samples, self._spans)
+            self._bands[band] = _Filtered(samples, max(signal, emergent), noise)
         return self._bands[band]
+
+
+@njit(cache=True, fastmath=True)
+def _rms(samples: Floats, spans: NDArray[np.int64]) -> list[float]:
+    return [math.sqrt(np.mean(samples[first:end] ** 2)) for first, end in spans]
