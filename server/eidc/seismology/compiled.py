@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from eidc import settings
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 """One row of `Records`."""
@@ -21,11 +23,13 @@ def records(count: int, columns: np.dtype[Any]) -> Records:
 def kernel(function: Function) -> Function:
     """For calling from Python. It is cached on disk, and lets other threads run."""
     _stamp(function)
+    compile_lazily = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=True)
     try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy", _nrt=True))
+        return cast(Function, compile_lazily(function))
     except RuntimeError:
         # Neither the package's folder nor the user's cache folder can be written to.
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy", _nrt=True))
+        vars(numba.config)["CACHE_DIR"] = str(settings.cache_folder() / "compiled")
+        return cast(Function, compile_lazily(function))
 
 
 def helper(function: Function) -> Function:

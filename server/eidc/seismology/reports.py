@@ -30,11 +30,14 @@ _SECTION_LENGTH = timedelta(hours=1)
 
 def reading_order(reading: Reading) -> tuple[object, ...]:
     """By what was seen, and never by how or when it was sent."""
-    values = (reading.azimuth, reading.slowness, reading.incidence, reading.amplitude_nm, reading.period_s, reading.snr)
-    known = tuple((value is None, value or 0.0) for value in values)
+    direction = reading.azimuth, reading.slowness, reading.incidence, reading.rectilinearity
+    values = tuple(
+        (each is None, each or 0.0) for each in (*direction, reading.amplitude_nm, reading.period_s, reading.snr)
+    )
     stream = reading.network, reading.location, reading.channel, reading.beam
-    rest = reading.onset, reading.first_motion, reading.remarks, reading.section is None, reading.reported_id
-    return reading.time, reading.station, not reading.phase, reading.phase or "", known, stream, rest
+    notes = reading.onset, reading.first_motion, reading.off_scale, reading.remarks, repr(reading.measurements)
+    grouping = reading.section is None, reading.reported_id
+    return reading.time, reading.station, not reading.phase, reading.phase or "", values, stream, notes, grouping
 
 
 def sections_of(readings: Sequence[Reading], among: Iterable[Reading]) -> list[list[Reading]]:

@@ -216,3 +216,10 @@ def test_the_result_depends_on_neither_order_nor_numbering_nor_cores(monkeypatch
         results = threads.map(associate, [Observations(shuffled, STATIONS[::-1])] * 2)
         assert [told(each) for each in results] == [told(expected)] * 2
     assert len(expected) == len(truths)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_section_sent_twice_stays_together_whichever_copy_comes_first(step):
+    extra = Reading("S0", READINGS[0].time + timedelta(seconds=120), None, section=2)
+    copies = [replace(READINGS[0], section=1), replace(READINGS[0], section=2), extra]
+    assert "B.6 ii" in arrival_of(only_event([*copies[::step], *READINGS[1:]]), extra).reason

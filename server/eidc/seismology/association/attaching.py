@@ -1,7 +1,5 @@
 """Readings that appear with an event though they do not define it (B.6)."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -45,24 +43,25 @@ def attach_by_time(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s:
 
 def attach_by_section(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats) -> None:
     """B.6 (ii): what a station reported as one event stays together."""
-    sections = {
-        (each.reading.station, each.reading.section): each
-        for each in draft.arrivals.values()
-        if each.reading.section is not None
-    }
+    sections = {key: arrival for row, arrival in draft.arrivals.items() for key in _sections_of(frame, row)}
     if not sections:
         return
     first, last = np.searchsorted(times_s, draft.solution.source.time_s + np.array([-_SECTION_S, _SECTION_S]))
     for row in (first + np.flatnonzero(free[first:last])).tolist():
-        reading = frame.onsets.readings[row]
-        if row not in draft.arrivals and (fellow := sections.get((reading.station, reading.section))):
+        fellows = [sections[key] for key in _sections_of(frame, row) if key in sections]
+        if fellows and row not in draft.arrivals:
+            reading = frame.onsets.readings[row]
             draft.arrivals[row] = Arrival(
                 reading=reading,
                 phase=reading.phase,
-                distance_deg=fellow.distance_deg,
-                event_azimuth=fellow.event_azimuth,
+                distance_deg=fellows[0].distance_deg,
+                event_azimuth=fellows[0].event_azimuth,
                 reason="Associated, not defining: it was reported as one event with an associated phase (B.6 ii)",
             )
+
+
+def _sections_of(frame: Frame, row: int) -> list[tuple[str, int]]:
+    return [(each.station, each.section) for each in frame.onsets.reports_of(row) if each.section is not None]
 
 
 def with_doubles(frame: Frame, draft: Draft) -> list[Arrival]:
@@ -80,7 +79,8 @@ def with_doubles(frame: Frame, draft: Draft) -> list[Arrival]:
                 time_residual_s=None
                 if arrival.time_residual_s is None
                 else round(arrival.time_residual_s + later_s, 4),
+                flagged=arrival.flagged,
                 reason="Associated, not defining: it repeats another reading of the same onset",
             )
-            arrivals.append(replace(double, flagged=arrival.flagged))
+            arrivals.append(double)
     return arrivals

@@ -48,6 +48,9 @@ class Onsets:
     epoch: datetime
     """Times are seconds since then."""
 
+    def reports_of(self, row: int) -> tuple[Reading, ...]:
+        return self.readings[row], *self.doubles.get(row, ())
+
     def seconds(self, time: datetime) -> float:
         return (time - self.epoch).total_seconds()
 
@@ -74,7 +77,7 @@ def distinct_onsets(readings: Iterable[Reading], index: StationIndex, listeners:
             latest[reading.station] = len(kept)
             kept.append(reading)
     onsets = _tabulated(kept, doubles, index, listeners)
-    _note_sections(onsets.table, kept, kept)
+    _note_sections(onsets.table, kept, chain(kept, *doubles.values()))
     return onsets
 
 
