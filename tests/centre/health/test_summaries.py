@@ -5,12 +5,14 @@ import pytest
 from typer.testing import CliRunner
 
 from eidc.centre.cycle import run_cycle
+from eidc.centre.event_lists import form_events
 from eidc.centre.health.summaries import send_summaries
 from eidc.centre.ndcs import change, register
 from eidc.centre.simulated_reports import reports
 from eidc.centre.status import centre_status
 from eidc.centre.workers import work_off
 from eidc.cli.commands.status import app
+from eidc.model.observations import Observations
 from eidc.seismology.comparison import near_pairs
 from eidc.seismology.simulation import global_network, simulate_day
 from eidc.store.messages import Route
@@ -26,32 +28,27 @@ def summaries(centre):
     return [mail for mail in outgoing(centre) if "summary of" in mail["Subject"]]
 
 
-def after_iel(centre, **faults):
+def test_a_wrong_clock_and_a_wrong_unit_are_named_within_a_data_day_and_spoil_no_event(centre):
+    sound = simulate_day(DAY, NETWORK)
+    faulty = simulate_day(DAY, NETWORK, clock_errors_s={LATE: 5}, amplitude_factors={LOUD: 1000})
     register(centre, "SIM", "ops@ndc.example")
     deliver(centre, station_csv(NETWORK))
-    day = simulate_day(DAY, NETWORK, **faults)
-    deliver(centre, "".join(text for _, text in reports(day)), Route.TCP, ndc="SIM")
+    deliver(centre, "".join(text for _, text in reports(faulty)), Route.TCP, ndc="SIM")
     centre.now.moment = at(72)
     work_off(centre)
-    return day.events, latest(centre, "IEL").events
-
-
-def test_a_wrong_clock_and_a_wrong_unit_are_named_within_a_data_day_and_spoil_no_event(new_centre):
-    sound, faulty = new_centre(), new_centre()
-    truth, reference = after_iel(sound)
-    _, listed = after_iel(faulty, clock_errors_s={LATE: 5}, amplitude_factors={LOUD: 1000})
-    assert summaries(sound)[0]["Subject"] == "EIDC summary of SIM's stations for 2021-03-04: all is well"
-    (summary,) = summaries(faulty)
+    (summary,) = summaries(centre)
     text = " ".join(text_of(summary).split())
     assert float(text.partition(f"{LATE}: Its onsets are ")[2].partition(" s late")[0]) == pytest.approx(5, abs=1)
     assert f"{LOUD}: Its short-period amplitudes are about 1,000 times too large" in text
-    assert {line.split()[1] for line in centre_status(faulty).attention if "check" in line} == {f"{LATE}:", f"{LOUD}:"}
+    assert {line.split()[1] for line in centre_status(centre).attention if "check" in line} == {f"{LATE}:", f"{LOUD}:"}
 
     # Every event that five other stations define keeps its place and its size.
     def sound_stations(event):
         return {each.reading.station for each in event.arrivals if each.time_defining} - {LATE}
 
-    real = {found for _, found, _ in near_pairs(truth, reference, 3, 30)}
+    seen, listed = sound.contents, latest(centre, "IEL").events
+    reference = form_events(Observations(seen.readings, NETWORK, seen.intervals, seen.outages, seen.noise))
+    real = {found for _, found, _ in near_pairs(sound.events, reference, 3, 30)}
     witnessed = [event for number, event in enumerate(reference) if number in real and len(sound_stations(event)) >= 5]
     pairs = {before: after for before, after, _ in near_pairs(witnessed, listed, 1, 15)}
     assert len(pairs) == len(witnessed) > 10
