@@ -4,13 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
+from typer.testing import CliRunner
 
 from eidc.centre.backup import back_up, restore
 from eidc.centre.workers import work_off
+from eidc.cli.main import build_app
 from eidc.model.problems import InputError
 from eidc.store import migrations, schema
 from tests.support.centres import deliver, rows
-from tests.support.command import eidc
 from tests.support.reports import at, report, section
 from tests.support.servers import Relay, serving, wait_for
 from tests.support.stocked import leave_a_message_waiting, snapshot, stock_fully
@@ -151,9 +152,13 @@ def test_a_backup_of_an_earlier_release_passes_through_the_migrations_since(back
 
 def test_the_commands_on_a_running_server_whose_mail_and_messages_then_go_on(original, backup, centre, tmp_path):
     url = {"EIDC_DATABASE_URL": centre.database.url}
+
+    def run(command, path):
+        return CliRunner().invoke(build_app(), [command, str(path)], env=url, catch_exceptions=False)
+
     with Relay().running() as relay, serving(tmp_path / "log", "--relay", relay.address, **url) as server:
-        assert "Restored the centre as of 2021-03-05" in eidc("restore", backup, **url).stdout
+        assert "Restored the centre as of 2021-03-05" in run("restore", backup).stdout
         wait_for(lambda: rows(centre, "SELECT 1 FROM readings WHERE time = %s", at(22)))
         wait_for(lambda: len(relay.mails) >= len(rows(original, "SELECT 1 FROM outbox")))
         assert "ABC" in server.talk("BEGIN IMS1.0\nMSG_TYPE REQUEST\nSTA_LIST A*\nSTATION\nSTOP\n")
-        assert "readings 15" in eidc("backup", tmp_path / "again.backup", **url).stdout
+        assert "readings 15" in run("backup", tmp_path / "again.backup").stdout

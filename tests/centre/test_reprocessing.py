@@ -2,19 +2,20 @@ from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from typer.testing import CliRunner
 
 from eidc.centre import ndcs, processing
 from eidc.centre.backup import back_up, restore
 from eidc.centre.loading import ingest
 from eidc.centre.reprocessing import reprocess
 from eidc.centre.workers import work_off
+from eidc.cli.commands.reprocess import app
 from eidc.formats.reader import read_messages
 from eidc.model.messages import Message, MessageKind
 from eidc.model.problems import InputError
 from eidc.model.stations import Station
 from eidc.store import events, inventory, readings
 from tests.support.centres import deliver, deliver_mail, outgoing, rows
-from tests.support.command import eidc
 from tests.support.reports import DAY, at, earthquake, report, section, stock
 from tests.support.stocked import snapshot, stock_fully
 
@@ -69,7 +70,7 @@ def test_a_sound_centre_stays_as_it_is_and_sends_nothing(stocked):
 
 
 def test_damaged_rows_are_mended_in_place(stocked):
-    before = snapshot(stocked)
+    before, held = snapshot(stocked), current(stocked)
     execute(
         stocked,
         """
@@ -84,7 +85,9 @@ def test_damaged_rows_are_mended_in_place(stocked):
         """,
     )
     assert reprocess(stocked).failures == {}
-    assert differing(before, snapshot(stocked)) <= {"data_days", "epochs"}
+    # A section whose every time was lost gets a new number, and receipts tell of the mending.
+    assert [replace(each, section=None) for each in current(stocked)] == [replace(each, section=None) for each in held]
+    assert differing(before, snapshot(stocked)) <= {"data_days", "epochs", "items", "readings", "solutions"}
     with stocked.transaction() as connection:
         assert inventory.epochs(connection, Station, ["KILO", "GHOST"]) == [Station("KILO", 40, -4)]
 
@@ -203,5 +206,5 @@ def test_the_command(centre):
     with pytest.raises(InputError, match="there is no message 7"):
         reprocess(centre, 7)
     message_id = deliver(centre, "station,latitude,longitude\nABC,1,5\n")
-    result = eidc("reprocess", "--message", message_id, EIDC_DATABASE_URL=centre.database.url)
+    result = CliRunner().invoke(app, ["--message", str(message_id)], env={"EIDC_DATABASE_URL": centre.database.url})
     assert (result.stdout, result.stderr) == ("Messages read again: 1 of 1.\n", "Reading messages ...\n")

@@ -113,4 +113,4 @@ def _fill(connection: Connection, archive: ZipFile, manifest: Manifest, progress
 
 def _buffered(member: IO[bytes]) -> IO[bytes]:
     """COPY gives a row at a time, and each write to a zip file has its price."""
-    return BufferedWriter(member, _BUFFER_BYTES)  # type: ignore[type-var]
+    return BufferedWriter(member, _BUFFER_BYTES)

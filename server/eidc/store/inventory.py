@@ -38,7 +38,7 @@ def replace_epochs(connection: Connection, kind: type[E], in_turn: Iterable[E]) 
     for epoch in in_turn:
         after[code_of(epoch)] = overlaid(after[code_of(epoch)], epoch)
     query = "SELECT code, array_agg(document::text) FROM epochs WHERE kind = %s GROUP BY code"
-    before = dict(connection.execute(query, [_KINDS[kind]]).fetchall())
+    before: dict[str, list[str]] = dict(connection.execute(query, [_KINDS[kind]]).fetchall())
     changed = {code for code in {*before, *after} if set(before.get(code, ())) != set(map(dump, after[code]))}
     _rewrite(connection, kind, {code: after[code] for code in changed})
     return changed

@@ -67,7 +67,7 @@ def replace_those_of(connection: Connection, item: Item, segments: Sequence[Segm
     A row that the item had before keeps its id, so that no subscription takes it for news.
     """
     stream_ids = {stream: _stream_id(connection, stream) for stream in {segment.stream for segment in segments}}
-    before = defaultdict(list)
+    before: dict[tuple[int, datetime], list[int]] = defaultdict(list)
     for old in connection.execute("SELECT id, stream_id, starts_at FROM segments WHERE item_id = %s", [item.id]):
         insort(before[old.stream_id, old.starts_at], old.id)
 

@@ -56,7 +56,7 @@ def section_ids(connection: Connection, item_id: int, readings: Sequence[Reading
 
 def put(connection: Connection, item_id: int, stated: Stated, reading: Reading) -> bool:
     """Whether a current value changed."""
-    values = {"id": reading.id, "item": item_id, "document": document_of(reading)}
+    values: dict[str, object] = {"id": reading.id, "item": item_id, "document": document_of(reading)}
     if not stated.is_current:
         query = (
             "UPDATE superseded_readings SET document = %(document)s WHERE (reading_id, item_id) = (%(id)s, %(item)s)"
