@@ -64,6 +64,24 @@ def test_the_fiji_earthquake_within_snacs_own_errors(shared, tmp_path):
     assert float(row["speed_km_s"]) == pytest.approx(21.8, rel=0.0425)
 
 
+def test_the_fiji_earthquake_with_faults_at_five_stations(shared, tmp_path):
+    folder = shared / "bench" / "network-records"
+    segments = {each.stream.station: each for each in read_file(folder / "records.mseed").segments}
+    spoilt = {
+        "BZN": -segments["BZN"].samples,
+        "DAC": segments["DAC"].samples.clip(-200_000, 200_000),
+        "IRM": segments["IRM"].samples + 5_000_000 * (np.arange(4001, dtype=np.int32) % 700 == 350),
+        "RCT": np.zeros(4001),
+    }
+    segments |= {code: replace(segments[code], samples=samples.astype(np.int32)) for code, samples in spoilt.items()}
+    segments["EDW2"] = late_by(segments["EDW2"], 3)
+    (detection,) = detected([seed_file(tmp_path / "faulty.mseed", list(segments.values()))], folder / "stations.csv")
+    assert detection.direction.back_azimuth == pytest.approx(236.1, abs=2.17)
+    assert detection.direction.speed_km_s == pytest.approx(21.8, rel=0.0425)
+    assert [onset.station for onset in detection.onsets if onset.reversed] == ["BZN"]
+    assert "EDW2" in [onset.station for onset in detection.onsets if onset.dropped]
+
+
 def test_the_command_writes_a_table_and_a_plot(inputs, tmp_path):
     (waveforms,), stations = inputs
     output, plot = tmp_path / "found.csv", tmp_path / "found.png"
