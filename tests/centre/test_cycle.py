@@ -90,9 +90,11 @@ def test_late_data_improve_the_next_cel_and_leave_issued_editions_as_they_were(c
     stock(centre, *earthquake(at(10), FIRST))
     iel, cel = issue_now(centre, "IEL", DAY), issue_now(centre, "CEL", DAY)
     deliver(centre, report(*earthquake(at(10), SECOND), section("ALFA", onset("ALFA", at(10)), "T1.00A77.0"), serial=2))
+    centre.now.advance(days=1)
     (improved,) = issue_now(centre, "CEL", DAY).events
     assert (improved.id, len(improved.arrivals)) == (iel.events[0].id, 12)
     assert 77 in [arrival.reading.amplitude_nm for arrival in improved.arrivals]
+    assert find_events(centre, Constraints(updated_after=centre.now() - timedelta(seconds=1))) == [improved.origin.id]
     assert (listed(centre, "IEL"), listed(centre, "CEL1")) == (list(iel.events), list(cel.events))
     with pytest.raises(psycopg.errors.RaiseException), centre.transaction() as connection:
         connection.execute("DELETE FROM edition_events")
@@ -142,3 +144,11 @@ def test_a_day_that_cannot_be_worked_holds_up_no_other(centre, monkeypatch):
     monkeypatch.setattr(working_list, "form_events", form_events)
     run_cycle(centre)
     assert len(listed(centre, "IEL")) == 2
+
+
+def test_an_event_is_issued_even_if_all_its_readings_lie_in_the_next_day(centre):
+    stock(centre, *earthquake(at(23, 59, 30)))
+    run_cycle(centre)
+    centre.now.moment = at(72)
+    run_cycle(centre)
+    assert [event.origin.time.date() for event in listed(centre, "IEL")] == [DAY]

@@ -97,6 +97,8 @@ def _rework(centre: Centre, connection: Connection, start: datetime, end: dateti
             entries.append(entry)
             automatic.append(events.add_solution(connection, entry.id, event, centre.now()))
 
+    # An origin just before midnight can lie in a day that has no readings of its own.
+    days.open_days(connection, {entry.day for entry in entries}, centre.now())
     seen = {entry.id for entry in entries}
     gone = [entry for entry in known if entry.id not in seen and start <= entry.event.origin.time < end]
     reviewed = [entry for entry in known if entry.state is EventState.REVIEWED]

@@ -45,6 +45,8 @@ def listen(settings: Settings, roles: Collection[str]) -> dict[str, socket.socke
         if role in roles and (port := getattr(settings, f"{name}_port")) is not None:
             try:
                 listeners[name] = socket.create_server((settings.listen, port), family=family, backlog=512)
+                # Its connections inherit this. Without it, a short answer can wait 40 ms for the last one's ACK.
+                listeners[name].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             except OSError as error:
                 cause = f"cannot listen on {settings.listen}:{port} ({error.strerror.partition(' (')[0]})"  # type: ignore[union-attr]
                 raise InputError(f"{cause}: choose another port with --{name}-port") from None

@@ -59,7 +59,8 @@ def find(
     if seen_by is not None:
         conditions.append(("stations && %s::text[]", [list(seen_by)]))
     if constraints.updated_after:
-        conditions.append(("listed_at > %s", [constraints.updated_after]))
+        earlier, values = _members(catalogue, constraints.time or Range(), as_of=constraints.updated_after)
+        conditions.append((f"id NOT IN ({earlier})", values))
     where, values = _joined(conditions, "AND")
     query = f"""
         SELECT id, event_id FROM ({source}) AS members JOIN solutions ON id = solution_id
@@ -73,28 +74,29 @@ def find(
     return [row.id for row in found if row.event_id not in passed_over]
 
 
-def _members(catalogue: Catalogue, time: Range[datetime]) -> _Condition:
-    """Each solution in the catalogue, with when it came to stand there."""
+def _members(catalogue: Catalogue, time: Range[datetime], as_of: datetime | None = None) -> _Condition:
+    """The solutions in the catalogue, now or as it stood at an earlier time."""
     # An event near midnight can stand in the day before or after its origin's.
     in_days = "day <@ daterange(%s::date - 1, %s::date + 1, '[]')"
     days = [time.low and time.low.date(), time.high and time.high.date()]
     current = f"""
-        SELECT solution_id, (SELECT created_at FROM solutions WHERE id = solution_id) AS listed_at
-        FROM events WHERE agency = %s AND state = ANY(%s) AND {in_days}
+        SELECT solution_id FROM events JOIN solutions ON solutions.id = solution_id
+        WHERE agency = %s AND state = ANY(%s) AND {in_days} AND created_at <= coalesce(%s, created_at)
         """
     if catalogue.kind == PROVISIONAL:
-        return current, [catalogue.agency, ["automatic", "reviewed"], *days]
+        return current, [catalogue.agency, ["automatic", "reviewed"], *days, as_of]
     issued = f"""
-        SELECT solution_id, issued_at AS listed_at FROM edition_events JOIN (
-            SELECT DISTINCT ON (day) id, issued_at FROM editions
+        SELECT solution_id FROM edition_events JOIN (
+            SELECT DISTINCT ON (day) id FROM editions
             WHERE agency = %s AND kind = coalesce(%s, kind) AND number = coalesce(%s, number) AND {in_days}
+                AND issued_at <= coalesce(%s, issued_at)
             ORDER BY day, array_position(%s, kind) DESC, number DESC
         ) AS chosen ON chosen.id = edition_id
         """
-    parameters = [catalogue.agency, catalogue.kind, catalogue.number, *days, list(KINDS)]
+    parameters = [catalogue.agency, catalogue.kind, catalogue.number, *days, as_of, list(KINDS)]
     if catalogue.kind or catalogue.agency == OWN:
         return issued, parameters
-    return f"{issued} UNION ALL {current}", [*parameters, catalogue.agency, ["reported"], *days]
+    return f"{issued} UNION ALL {current}", [*parameters, catalogue.agency, ["reported"], *days, as_of]
 
 
 def _place(constraints: Constraints, within_any: Sequence[Ring] | None) -> Iterator[_Condition]:
