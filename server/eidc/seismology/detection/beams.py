@@ -32,7 +32,8 @@ _CHANCE_BEAMS_A_SECOND = 0.05 / 86400
 _LEARNING_CELLS = LTA_CELLS // 2
 
 Powers = NDArray[np.float32]
-Shifts = NDArray[np.int32]
+Fronts = NDArray[np.float32]
+"""A grid's delays, in cells."""
 
 
 class BeamSearch:
@@ -64,7 +65,7 @@ class BeamSearch:
         peaks = [
             (power, station, cell, front)
             for station, cell in _anchors(self._powers, first, first + _HOUR_CELLS, self._reach)
-            for power, front in [_best_front(self._powers, self._distant_shifts[station], cell, self._reach)]
+            for power, front in [_best_front(self._powers, self._distant, station, cell, self._reach)]
             if power > least
         ]
         beams: list[Floats] = []
@@ -73,36 +74,32 @@ class BeamSearch:
             if all(abs(cell - other) > self._reach for other in taken):
                 taken.append(cell)
                 if not self._is_local(station, cell, power):
-                    delays_s = self._distant_delays_s[:, front] - self._distant_delays_s[station, front]
-                    beams.append((self._first_cell + cell) * CELL_S + delays_s)
+                    delays = (self._distant[:, front] - self._distant[station, front]).astype(float)
+                    beams.append((self._first_cell + cell + delays) * CELL_S)
         return sorted(beams, key=lambda times_s: times_s.max())
 
     def _threshold(self) -> float:
         """The sum that noise hardly ever reaches: a gamma variable, as restless as the stations were in this hour."""
         count = np.count_nonzero(self._variances)
         scale = self._variances.sum() / count
-        chance = _CHANCE_BEAMS_A_SECOND / self._distant_delays_s.shape[1]
+        chance = _CHANCE_BEAMS_A_SECOND / self._distant.shape[1]
         return float(scale * special.gammainccinv(count / scale, chance) + len(self._variances) - count)
 
     def _is_local(self, station: int, cell: int, power: float) -> bool:
-        shifts = self._shifts(self._local_delays_s, station)
-        return bool(_best_front(self._powers, shifts, cell, self._reach)[0] > power + 1)
+        return bool(_best_front(self._powers, self._local, station, cell, self._reach)[0] > power + 1)
 
-    def _shifts(self, delays_s: Floats, anchor: int) -> Shifts:
-        cells = np.rint((delays_s - delays_s[anchor]) / CELL_S).clip(-self._reach, self._reach)
-        return np.asarray(cells + self._reach, np.int32)
-
-    @cached_property
-    def _distant_delays_s(self) -> Floats:
-        return distant_delays_s(self._layout, _SLOWEST_KM_S, _GRID_STEP_S)
+    def _in_cells(self, delays_s: Floats) -> Fronts:
+        """No two stations are left more than the reach apart."""
+        cells = (delays_s - delays_s.min(axis=0)) / CELL_S
+        return np.ascontiguousarray(cells.clip(max=self._reach), np.float32)
 
     @cached_property
-    def _local_delays_s(self) -> Floats:
-        return local_delays_s(self._layout, _GRID_STEP_S)
+    def _distant(self) -> Fronts:
+        return self._in_cells(distant_delays_s(self._layout, _SLOWEST_KM_S, _GRID_STEP_S))
 
     @cached_property
-    def _distant_shifts(self) -> list[Shifts]:
-        return [self._shifts(self._distant_delays_s, anchor) for anchor in range(len(self._variances))]
+    def _local(self) -> Fronts:
+        return self._in_cells(local_delays_s(self._layout, _GRID_STEP_S))
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
@@ -136,12 +133,13 @@ def _anchors(powers: Powers, first: int, end: int, reach: int) -> list[tuple[int
 
 
 @njit(cache=True, fastmath=True)
-def _best_front(powers: Powers, shifts: Shifts, cell: int, reach: int) -> tuple[float, int]:
-    """The highest sum along any of the fronts through a cell, and which front has it."""
-    sums = np.zeros(shifts.shape[1], np.float32)
+def _best_front(powers: Powers, fronts: Fronts, anchor: int, cell: int, reach: int) -> tuple[float, int]:
+    """The highest sum along any of the fronts through one station's cell, and which front has it."""
+    sums = np.zeros(fronts.shape[1], np.float32)
+    origins = fronts[anchor] - np.float32(reach + 0.5)
     for station in range(len(powers)):
         nearby = np.minimum(powers[station, cell - reach : cell + reach + 1], np.float32(_MOST_POWER))
         for front in range(len(sums)):
-            sums[front] += nearby[np.uint32(shifts[station, front])]
+            sums[front] += nearby[np.uint32(fronts[station, front] - origins[front])]
     best = int(sums.argmax())
     return float(sums[best]), best
