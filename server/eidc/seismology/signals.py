@@ -1,5 +1,6 @@
 """What an analyst does to a record (F.4): filter it, take out its instrument, align it, and measure a swing."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -47,7 +48,9 @@ def filtered(samples: NDArray[Any], sample_rate: float, band: Band | None) -> Fl
     if band is None:
         return centred
     sections = _butterworth(band, sample_rate)
-    return np.asarray(signal.sosfilt(sections, centred, zi=signal.sosfilt_zi(sections) * centred[0])[0])
+    # It starts as if the record had long stood at its first level, and so does not ring.
+    level = centred[: math.ceil(sample_rate / band[0])].mean()
+    return np.asarray(signal.sosfilt(sections, centred - level))
 
 
 def filter_gain(band: Band | None, sample_rate: float, period_s: float) -> float:

@@ -4,9 +4,12 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from eidc.model.segments import Segment
+from eidc.model.stations import StreamId
 from eidc.model.times import iso
 from tests.support.desk import LARGE, WAVE_HZ, WAVE_NM, arrival_at, entry_at, reading_ids
 from tests.support.reports import STATIONS, onset
+from tests.support.requests import noise, on_channel, send_waveforms
 
 
 @pytest.fixture
@@ -27,6 +30,12 @@ def test_the_section_runs_by_distance_and_has_stations_without_a_reading(traces)
         assert each["due"] == pytest.approx(onset(each["station"], LARGE).timestamp(), abs=1.5)
         assert each["due"] == min(each["predicted"].values())
     assert traces(component="N") == traces(phase="LR") == traces(page=1) == []
+
+
+def test_short_period_records_are_not_offered_for_surface_waves(centre, traces):
+    record = Segment(stream=StreamId("", "HOTL", "", "SHZ"), start=LARGE, sample_rate=20, samples=noise(30_000))
+    send_waveforms(centre, record, on_channel(record, station="CHAR", channel="BHZ"))
+    assert [each["stream"] for each in traces(phase="LR")] == ["IR.CHAR..BHZ"]
 
 
 def test_removing_the_response_gives_the_ground_motion_and_a_filter_takes_it_away(traces):

@@ -45,12 +45,15 @@ class Scale:
     after_s: float
     sample_rate: float
     """The channel nearest to it is shown."""
+    deaf_bands: tuple[str, ...] = ()
+    """The first letters of the channels that cannot record such waves."""
 
-    def suits(self, sample_rate: float) -> bool:
-        return self.sample_rate / 5 <= sample_rate <= self.sample_rate * 50
+    def suits(self, stream: StreamId, sample_rate: float) -> bool:
+        is_deaf = stream.channel.startswith(self.deaf_bands)
+        return not is_deaf and self.sample_rate / 5 <= sample_rate <= self.sample_rate * 100
 
 
-_BODY_WAVES, _SURFACE_WAVES = Scale(60, 180, 20), Scale(600, 1500, 1)
+_BODY_WAVES, _SURFACE_WAVES = Scale(60, 180, 20), Scale(600, 1500, 1, ("S", "E"))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -110,7 +113,7 @@ def _recorded(centre: Centre, origin: Origin, streams: dict[StreamId, list[int]]
             continue
         start, end = _window(due, scale, _CLOSE_SHARE)
         near = [each for each in spans[station.code] if each.starts_at < end and each.ends_at > start]
-        usable = [each for each in near if scale.suits(each.sample_rate)]
+        usable = [each for each in near if scale.suits(by_key[each.stream_id], each.sample_rate)]
         if best := min(
             usable, key=lambda each: (abs(each.sample_rate - scale.sample_rate), each.stream_id), default=None
         ):
