@@ -7,6 +7,8 @@ import pytest
 from obspy.taup import TauPyModel
 
 from eidc.formats.gse.inventory import write_stations
+from eidc.formats.gse.notes import write_note
+from eidc.model.messages import Note
 from eidc.model.segments import Steering
 from eidc.model.stations import Station
 from tests.support.centres import deliver_mail, outgoing, text_of
@@ -99,6 +101,11 @@ def test_another_centre_s_bulletin_names_mean_ours(centre, name, ours, events):
     reply = ask(centre, THE_DAY, f"BULL_TYPE {name}", "BULLETIN")
     assert f"own {ours} stands in" in logged(reply)
     assert reply.count("\nEvent ") == events
+
+
+def test_a_comment_on_an_event_is_found_under_the_event_s_time(centre):
+    send_data(centre, write_note(Note("COMMENT", "Felt along the coast.", "Event", "5001"), "IMS1.0"))
+    assert logged(ask(centre, THE_DAY, "EVENT_LIST 5001", "COMMENT"), "COMMENT") == "Felt along the coast."
 
 
 def test_each_part_s_receipt_says_which_are_missing(new_centre):

@@ -1,6 +1,7 @@
 """COMMENT: what senders and analysts have said of stations, arrivals, origins and events."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from functools import partial
 
 from eidc.centre.context import Centre
@@ -37,7 +38,9 @@ def _comments(centre: Centre, constraints: Constraints) -> Iterator[Note]:
 
 
 def _all_comments(centre: Centre, constraints: Constraints) -> Iterator[Note]:
-    time = constraints.time or Range()
+    # A comment that was sent has no time but that of its coming, which says nothing of the event that it is about.
+    names_ids = constraints.arrival_ids or constraints.origin_ids or constraints.event_ids
+    time: Range[datetime] = constraints.time if constraints.time and not names_ids else Range()
     with centre.transaction() as connection:
         sent = statements.notes(connection, "COMMENT", time.low, time.high)
     yield from sent

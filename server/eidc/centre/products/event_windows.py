@@ -65,4 +65,4 @@ def _due(event: Event, places: Mapping[str, Station], code: str) -> Onset | None
         return None
     distance_deg, _ = distance_and_azimuth(origin.latitude, origin.longitude, station.latitude, station.longitude)
     wave = load_tables().first_onset(distance_deg, origin.depth_km or 0)
-    return wave and (origin.time + timedelta(seconds=wave.time_s), distance_deg)
+    return (origin.time + timedelta(seconds=wave.time_s), distance_deg) if wave else None
