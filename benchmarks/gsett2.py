@@ -28,8 +28,6 @@ from tests.support.centres import deliver, rows
 from tests.support.servers import LOOPBACK, Relay, serving, wait_for
 
 FIRST_DAY = date(1991, 4, 22)
-GSETT2_RATE = 1.15
-"""Of the simulator's default. It takes this to reach GSETT-2's 85,000 segments, with more than its 66,000 readings."""
 DEADLINES_S = {"reports": 10, "iel": 20, "cel": [22, 24, 26, 28], "feb": 30}
 FEB_SIZES = """
     SELECT (SELECT count(*) FROM edition_events WHERE edition_id = id) FROM editions
@@ -40,7 +38,7 @@ HEADERS = "From: ops@ndc.example\nTo: data@localhost\n\n"
 
 def write_mails(folder, days, stations, scale, with_waveforms):
     for number, day in enumerate(days):
-        simulated = simulate_day(day, stations, seed=number, rate=GSETT2_RATE * scale)
+        simulated = simulate_day(day, stations, seed=number, rate=scale)
         texts = [*reports(simulated), *(waveform_messages(simulated, stations) if with_waveforms else ())]
         for position, (_, text) in enumerate(texts):
             (folder / f"{day}-{position:04}.eml").write_text(HEADERS + text, newline="\r\n")

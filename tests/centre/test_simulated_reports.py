@@ -43,7 +43,7 @@ def test_serials_run_on_from_day_to_day(day):
 def test_waveform_messages_carry_the_samples_with_their_channels_and_responses(day):
     stations = NETWORK[:3]
     contents = Contents.joined(message.contents for message in received(waveform_messages(day, stations)))
-    assert contents.problems == ()
+    assert (contents.problems, contents.outages) == ((), ())
     for read, made in zip(contents.segments, simulate_segments(day, stations), strict=True):
         assert (read.stream, read.start) == (made.stream, made.start)
         assert np.array_equal(read.samples, made.samples)

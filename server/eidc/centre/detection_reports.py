@@ -101,4 +101,4 @@ def _focus(detection: Detection, number: int) -> Iterator[Section]:
 
 def _waveform_message(detection: Detection, sender: str) -> str:
     envelope = Envelope(version=_VERSION, id=f"SNAC_{detection.time:%Y%m%d_%H%M%S}", source=sender)
-    return "".join(write_message(envelope, write_waveforms(detection.segments, _VERSION)))
+    return "".join(write_message(envelope, write_waveforms(detection.segments, _VERSION, triggered=True)))

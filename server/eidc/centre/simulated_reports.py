@@ -41,7 +41,7 @@ def waveform_messages(
         sections = chain(
             write_channels(simulate_channels([by_code[code]]), _VERSION),
             write_responses(simulate_responses([by_code[code]]), _VERSION),
-            write_waveforms(segments, _VERSION),
+            write_waveforms(segments, _VERSION, triggered=True),
         )
         envelope = Envelope(version=_VERSION, id=f"{code}_{simulated.day:%Y%m%d}", source=SENDER)
         yield code, "".join(write_message(envelope, sections))

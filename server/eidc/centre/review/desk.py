@@ -104,9 +104,10 @@ class Desk:
 
     def record(self) -> int:
         changes = [Change(event_id, before, self.after[event_id]) for event_id, before in self.before.items()]
+        operation, self.operation = self.operation, ""
         description = "; ".join(self.descriptions)
         return actions.add(
-            self.connection, self.analyst, self.centre.now(), self.operation, description, changes, self.mail_id
+            self.connection, self.analyst, self.centre.now(), operation, description, changes, self.mail_id
         )
 
 

@@ -13,25 +13,18 @@ from eidc.store.events import EventState
 def undo(centre: Centre, analyst: str) -> Action:
     """The analyst's own latest action. A mail that has left cannot be called back."""
     with reviewing(centre, analyst) as desk:
-        action = actions.next_to_undo(desk.connection, analyst)
-        if action is None:
-            raise InputError("there is nothing to undo")
-        _require_no_later_work(desk, action)
+        action = _reversible(desk, actions.next_to_undo(desk.connection, analyst), UNDO)
         _put_back(desk, {change.event_id: change.before for change in actions.changes(desk.connection, action.id)})
         if action.mail_id:
             outbox.recall(desk.connection, action.mail_id)
         desk.note(UNDO, f"undid: {action.description}")
         actions.set_undone(desk.connection, action.id, desk.record())
-        desk.operation = ""
     return action
 
 
 def redo(centre: Centre, analyst: str) -> Action:
     with reviewing(centre, analyst) as desk:
-        action = actions.next_to_redo(desk.connection, analyst)
-        if action is None:
-            raise InputError("there is nothing to redo")
-        _require_no_later_work(desk, action)
+        action = _reversible(desk, actions.next_to_redo(desk.connection, analyst), REDO)
         _put_back(desk, {change.event_id: change.after for change in actions.changes(desk.connection, action.id)})
         if action.mail_id:
             outbox.requeue(desk.connection, action.mail_id, centre.now())
@@ -40,10 +33,13 @@ def redo(centre: Centre, analyst: str) -> Action:
     return action
 
 
-def _require_no_later_work(desk: Desk, action: Action) -> None:
+def _reversible(desk: Desk, action: Action | None, step: str) -> Action:
+    if action is None:
+        raise InputError(f"there is nothing to {step}")
     for later in actions.on_events(desk.connection, action.event_ids):
         if later.id > action.id and later.operation not in (UNDO, REDO) and not later.undone_by:
             raise ConflictError(f"{later.analyst} has worked on the event since ({later.description}), so it stays.")
+    return action
 
 
 def _put_back(desk: Desk, standings: dict[int, Standing]) -> None:

@@ -76,8 +76,13 @@ def read_waveforms(section: DataSection) -> Contents:
     return Contents.joined(parts)
 
 
-def write_waveforms(segments: Iterable[Segment], version: str, subformat: str = "CM6") -> Iterator[str]:
-    """Give each stream's segments in order of time: then, after GSE2.0, an OUT2 stands in each gap."""
+def write_waveforms(
+    segments: Iterable[Segment], version: str, subformat: str = "CM6", *, triggered: bool = False
+) -> Iterator[str]:
+    """Give each stream's segments in order of time: then, after GSE2.0, an OUT2 stands in each gap.
+
+    The gaps between `triggered` segments are no outages, and get none.
+    """
     subformat = subformat.upper() or "CM6"
     if subformat not in ("CM6", "INT"):
         raise InputError(f"waveforms are written as CM6 or INT, not as {subformat}")
@@ -87,7 +92,7 @@ def write_waveforms(segments: Iterable[Segment], version: str, subformat: str = 
     for segment, remark in (run for each in segments for run in _in_counts(each)):
         fields = _header_fields(segment) | {"subformat": subformat}
         sta2 = "" if old else STA2.write(**fields) + "\n"
-        if previous and not old and (gap := _gap(previous, segment)):
+        if previous and not (old or triggered) and (gap := _gap(previous, segment)):
             yield OUT2.write(**fields | gap) + "\n" + sta2
         bea2 = BEA2.write(**asdict(segment.beam)) + "\n" if segment.beam and not old else ""
         yield remark + WID2.write(**fields) + "\n" + sta2 + bea2 + "DAT2\n"
