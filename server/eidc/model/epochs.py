@@ -65,7 +65,8 @@ def overlaid(older: Sequence[E], new: E) -> list[E]:
         # What was open-ended is closed by a later epoch, even if that one ends.
         if end < old_end and (old.end is not None or start < old_start):
             kept.append(replace(old, start=end))
-    return sorted([*kept, new], key=lambda epoch: epoch.start or _EVER)
+    kept.append(new)
+    return sorted(kept, key=lambda epoch: epoch.start or _EVER)
 
 
 def _same_thing(first: Epoch, second: Epoch) -> bool:

@@ -103,6 +103,7 @@ class Desk:
             self.put(other, replace(other, event=left) if left else gone)
 
     def record(self) -> int:
+        """Its id. With that, nothing is left to record."""
         changes = [Change(event_id, before, self.after[event_id]) for event_id, before in self.before.items()]
         operation, self.operation = self.operation, ""
         description = "; ".join(self.descriptions)
