@@ -48,6 +48,7 @@ def test_as_people_save_it(data):
         ("STATION HFS\nPn 500:69", "2: the curve cannot be read"),
         ("REGION 70 55 10 30", "1: REGION's latitudes must rise"),
         ("REGION 55 70 nan 30", "1: REGION's latitudes must rise"),
+        ("STATION HFS (Hagfors)", "1: STATION takes station codes"),
         ("REGION Scandinavia", "1: REGION takes four numbers"),
     ],
 )

@@ -17,6 +17,7 @@ _EXPRESSION = re.compile(
     rf"(?P<near>{_NUMBER})(?: ?- ?| )(?P<far>{_NUMBER})",
     re.IGNORECASE,
 )
+_STATION_CODE = re.compile(r"[\w.-]+", re.ASCII)
 _POINT = re.compile(rf"({_NUMBER}):({_NUMBER})")
 _FORMS = "write Pn 8.5 + 0.121 d 235 - 1250, or kilometres:seconds as in Pn 235:36.9 1250:159.8"
 _SLOWEST_S_PER_KM, _FASTEST_S_PER_KM = 1.0, 0.05
@@ -36,7 +37,8 @@ def read_curves(data: bytes) -> tuple[Curve, ...]:
         except ValueError as error:
             problems.append(Problem(str(error), number, text=line))
     if problems:
-        raise InputError(*problems[:PROBLEMS_LISTED])
+        # With no heading at all it is some other file, and every line would be blamed alike.
+        raise InputError(*problems[: PROBLEMS_LISTED if heading else 1])
     if not curves:
         raise InputError(Problem("there is no travel-time curve in it", hint=_FORMS))
     return tuple(curves)
@@ -46,8 +48,8 @@ def _heading(keyword: str, values: list[str]) -> Curve:
     """A curve that says only whom it is for."""
     blank = Curve(phase="", distances_km=(), times_s=())
     if keyword != "REGION":
-        if not values:
-            raise ValueError("STATION names no station")
+        if not values or not all(_STATION_CODE.fullmatch(code) for code in values):
+            raise ValueError("STATION takes station codes, such as HFS; put # before a comment")
         return replace(blank, stations=tuple(code.upper() for code in values))
     try:
         south, north, west, east = map(float, values)

@@ -50,7 +50,8 @@ def _internal(function: Function, *, forceinline: bool) -> Function:
 
 def _stamp(function: Callable[..., Any]) -> None:
     """Numba notices a change only in a function's own file, so its name is made to change with all that it uses."""
-    used = [function.__code__.co_code, *(each for each in function.__code__.co_consts if isinstance(each, int | float))]
+    numbers = [each for each in function.__code__.co_consts if isinstance(each, int | float | tuple)]
+    used: list[object] = [function.__code__.co_code, numbers]
     for name in function.__code__.co_names:
         value = function.__globals__.get(name)
         if isinstance(value, int | float | tuple | np.ndarray):

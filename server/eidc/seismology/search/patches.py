@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from eidc.seismology.compiled import Record, Records, helper, kernel, records
 from eidc.seismology.geometry import KM_PER_DEGREE, Floats
 from eidc.seismology.inversion.picks import moved
 from eidc.seismology.phases import PKP_BC, PKP_DF, SG, P, S
 from eidc.seismology.search.scene import Scene, chance_to_see, exposure
-from eidc.seismology.travel_times.earth import Source, path_to, ray_to
+from eidc.seismology.travel_times.earth import Source, path_to, ray_to, tabled
+from eidc.seismology.travel_times.grid import DEPTH_CELLS
 
 SIDE = 4
 """A patch is so many nodes wide, and splits into so many patches each way."""
 _PATCHES_ALONG_A_FACE = 18
-_DEPTHS_KM = ((15.0, 110.0, 300.0, 550.0), (10.0, 70.0, 140.0), (5.0, 18.0))
-"""For each level of patches, from the coarsest."""
+_DEPTHS_KM = ((15.0, 100.0, 290.0, 550.0), (10.0, 65.0, 145.0), (5.0, 17.0))
+"""For each level of patches, from the coarsest. The travel-time tables are sampled at each of them."""
 _SITES = (64, 24, 20)
 _WAVES = (1, 2, 2)
 """Near a source the S wave is often the larger, so there it has a say too."""
@@ -53,7 +53,6 @@ class Level(NamedTuple):
 
 def levels_for(scene: Scene) -> list[Level]:
     sites = scene.earth.sites
-    places = KDTree(np.stack([sites["x"], sites["y"], sites["z"]], axis=1))
     width = np.pi / 2 / _PATCHES_ALONG_A_FACE
     steps = (np.arange(_PATCHES_ALONG_A_FACE) + 0.5) * width - np.pi / 4
     cells = np.stack(np.meshgrid(np.arange(6), steps, steps), axis=-1).reshape(-1, 3)
@@ -63,8 +62,9 @@ def levels_for(scene: Scene) -> list[Level]:
         if number:
             width /= SIDE
             cells = _split(cells, width)
-            gaps = places.query(_centres(cells), k=[min(_NEAR_STATIONS[number], max(len(sites), 3))])[0][:, 0]
-            cells = cells[gaps < _NEAR_WIDTHS[number] * width]
+            near = np.zeros(len(cells), int)
+            _count_near(_centres(cells), sites, math.cos(_NEAR_WIDTHS[number] * width), near)
+            cells = cells[near >= min(_NEAR_STATIONS[number], max(len(sites), 3))]
         spacing_km = math.degrees(width) * KM_PER_DEGREE / SIDE
         levels.append(_blank_level(cells, depths_km, spacing_km, min(_SITES[number], len(sites)), _WAVES[number]))
         _fill_level(scene, levels[-1], listening)
@@ -90,6 +90,14 @@ def _centres(cells: Floats) -> Floats:
     on_cube = np.stack([1 - 2 * (face // 3), np.tan(cells[:, 1]), np.tan(cells[:, 2])], axis=1)
     turned = np.take_along_axis(on_cube, (np.arange(3) + face[:, None]) % 3, axis=1)
     return np.asarray(turned / np.linalg.norm(turned, axis=1, keepdims=True))
+
+
+@kernel
+def _count_near(places: Floats, sites: Records, least_cosine: float, counts: NDArray[np.int64]) -> None:
+    for site in range(len(sites)):
+        x, y, z = sites[site].x, sites[site].y, sites[site].z
+        for place in range(len(places)):
+            counts[place] += places[place, 0] * x + places[place, 1] * y + places[place, 2] * z > least_cosine
 
 
 @helper
@@ -171,9 +179,13 @@ def _time_listeners(scene: Scene, level: Level, patch: int) -> None:
         for place in range(len(chosen)):
             listener, site = chosen[place], scene.earth.sites[chosen[place].site]
             path = path_to(epicentre, site)
+            top_s = ray_to(scene.earth, epicentre, site, path, listener.phase).time_s
+            correction_s = (
+                top_s - tabled(scene.earth.rays, listener.phase, DEPTH_CELLS[int(epicentre.depth_km)], path)[0]
+            )
             for layer in range(len(level.depths_km)):
-                source = Source(epicentre.x, epicentre.y, epicentre.z, level.depths_km[layer], 0.0)
-                times_s[place, layer * SIDE * SIDE + node] = ray_to(scene.earth, source, site, path, listener.phase)[0]
+                time_s = tabled(scene.earth.rays, listener.phase, DEPTH_CELLS[int(level.depths_km[layer])], path)[0]
+                times_s[place, layer * SIDE * SIDE + node] = time_s + correction_s
     for place in range(len(chosen)):
         _fit_plane(times_s[place], level.depths_km, chosen[place])
 
@@ -186,8 +198,11 @@ def _fit_plane(times_s: NDArray[np.float32], depths_km: Floats, listener: Record
     listener.north_s = (times_s[SIDE - 1] - times_s[0] + times_s[last] - times_s[last - SIDE + 1]) / 4
     listener.east_s = (times_s[corner] - times_s[SIDE - 1] + times_s[last - SIDE + 1] - times_s[last - corner]) / 4
     listener.down_s = (times_s[last] - times_s[corner] + times_s[last - corner] - times_s[0]) / 4
-    for node in range(len(times_s)):
-        north, east = 2 * (node % SIDE) / (SIDE - 1) - 1, 2 * (node // SIDE % SIDE) / (SIDE - 1) - 1
-        down = 2 * (depths_km[node // (SIDE * SIDE)] - depths_km[0]) / (depths_km[-1] - depths_km[0]) - 1
-        plane_s = listener.middle_s + north * listener.north_s + east * listener.east_s + down * listener.down_s
-        listener.bend_s = max(listener.bend_s, abs(times_s[node] - plane_s))
+    bend_s = 0.0
+    for layer in range(len(depths_km)):
+        down = 2 * (depths_km[layer] - depths_km[0]) / (depths_km[-1] - depths_km[0]) - 1
+        for node in range(SIDE * SIDE):
+            north, east = 2 * (node % SIDE) / (SIDE - 1) - 1, 2 * (node // SIDE) / (SIDE - 1) - 1
+            plane_s = listener.middle_s + north * listener.north_s + east * listener.east_s + down * listener.down_s
+            bend_s = max(bend_s, abs(times_s[layer * SIDE * SIDE + node] - plane_s))
+    listener.bend_s = bend_s

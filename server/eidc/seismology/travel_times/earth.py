@@ -97,8 +97,8 @@ def ray_to(earth: Earth, source: Source, site: Record, path: Path, phase: int) -
     level = DEPTH_CELLS[int(source.depth_km)]
     thickness_km = DEPTHS_KM[level + 1] - DEPTHS_KM[level]
     down = (source.depth_km - DEPTHS_KM[level]) / thickness_km
-    upper_s, upper_slowness = _tabled(earth.rays, phase, level, path)
-    lower_s, lower_slowness = _tabled(earth.rays, phase, level + 1, path)
+    upper_s, upper_slowness = tabled(earth.rays, phase, level, path)
+    lower_s, lower_slowness = tabled(earth.rays, phase, level + 1, path)
     time_s = upper_s + down * (lower_s - upper_s)
     slowness = upper_slowness + down * (lower_slowness - upper_slowness)
     time_s += _local_s(earth, source, site, path, phase)
@@ -108,7 +108,8 @@ def ray_to(earth: Earth, source: Source, site: Record, path: Path, phase: int) -
 
 
 @inlined
-def _tabled(rays: NDArray[np.float32], phase: int, level: int, path: Path) -> tuple[float, float]:
+def tabled(rays: NDArray[np.float32], phase: int, level: int, path: Path) -> tuple[float, float]:
+    """Time and slowness from one of the sampled depths, uncorrected."""
     near, far = 1 - path.fraction, path.fraction
     return (
         near * rays[phase, level, path.step, 0] + far * rays[phase, level, path.step + 1, 0],
