@@ -50,6 +50,8 @@ _FOLLOWING = {
     **{phase: {0: 0.03} for phase in ("pPKPdf", "pPKPbc", "SKPbc", "SKPab", "PKKPbc", "PKKPab")},
     **{phase: {0: 0.0} for phase in ("P", "Pb", "Pn", "Sb", "Sn", "Rg")},
 }
+_BUSIEST = 30.0
+"""A station that reports over so many times as much as most is taken for noisy, and no keener."""
 _RARE = {20: 0, 25: 0.004}
 _CORE_OF_DEVIATION = 0.7
 """Student's distribution is narrower at its core than a normal one of the same variance."""
@@ -85,7 +87,8 @@ def usual_habits(onsets: Records, reporting_rates: Floats, profile: Profile) -> 
     # The Jeffreys-Bullen times are off by some tenths of a second, in ways that no origin time takes up.
     model_error_s = 0.6 if profile.earth_model == "jb" else 0.0
     # A station that reports much is likely, though not sure, to be a keen one.
-    busy = np.log(reporting_rates) - np.log(np.average(reporting_rates, weights=np.sqrt(reporting_rates)))
+    rates = np.minimum(reporting_rates, _BUSIEST * np.median(reporting_rates))
+    busy = np.log(rates / np.average(rates, weights=np.sqrt(rates)))
     return Habits(
         thresholds=along(_THRESHOLDS),
         keenness=np.minimum(busy, 2.0)[:, None] * [0.3, 0.8],

@@ -15,6 +15,8 @@ from eidc.seismology.travel_times.earth import Source
 
 SEED = np.dtype([("anchor", "i8"), ("patch", "i8"), ("node", "i8"), ("time_s", "f8"), ("promise", "f8")])
 Tally = NDArray[np.float32]
+_CROSSING_KM_S = 7.0
+"""A station that reports more often than a wave crosses from node to node agrees with every node, and has no vote."""
 _FALL = 0.9
 """What a vote loses for each standard deviation that it is off."""
 _DEEPER = 0.8
@@ -38,7 +40,7 @@ def seeds_for(scene: Scene, level: Level, first: int, last: int, least_promise: 
     times_s = scene.onsets["time_s"]
     start = int(np.searchsorted(times_s[:first], times_s[first] - LEADING_PHASES_S))
     end = last + int(np.searchsorted(times_s[last:], times_s[last - 1] + LEADING_PHASES_S))
-    voters = start + np.flatnonzero(np.isfinite(scene.background[start:end]))
+    voters = start + np.flatnonzero(scene.background[start:end] * level.spacing_km < _CROSSING_KM_S)
     seeds = records(last - first, SEED)
     seeds["anchor"], seeds["patch"], seeds["promise"] = np.arange(first, last), -1, least_promise
     _find_seeds(scene, level, voters, records(2 * len(voters), VOTE), seeds)
