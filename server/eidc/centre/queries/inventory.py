@@ -1,6 +1,7 @@
 """Stations and what belongs to them. Whatever came without a network code is given its station's."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from obspy.geodetics import locations2degrees
@@ -11,7 +12,7 @@ from eidc.model.epochs import in_network, overlaps
 from eidc.model.matching import matches, stream_matches, within, within_longitudes
 from eidc.model.requests import Constraints, Range
 from eidc.model.responses import Response
-from eidc.model.stations import DEFAULT_NETWORK, Channel, Network, Outage, Station
+from eidc.model.stations import DEFAULT_NETWORK, Channel, Network, Outage, Station, overlap
 from eidc.store import inventory, statements
 from eidc.store.database import Connection
 from eidc.store.inventory import E
@@ -34,11 +35,15 @@ def find_stations(centre: Centre, constraints: Constraints) -> list[Station]:
 
 
 def find_channels(centre: Centre, constraints: Constraints) -> list[Channel]:
-    """A channel without coordinates of its own has its station's."""
+    """A channel without coordinates of its own has its station's, and so an epoch for each of the station's."""
+    stations: dict[str, list[Station]] = defaultdict(list)
     with centre.transaction() as connection:
         epochs = _epochs(connection, Channel, constraints.stations, constraints)
-        stations = latest_stations(connection, {channel.stream.station for channel in epochs})
-    channels = (_completed(channel, stations) for channel in epochs)
+        for station in inventory.epochs(connection, Station, {channel.stream.station for channel in epochs}):
+            stations[station.code].append(station)
+    time = constraints.time or Range()
+    pieces = (piece for channel in epochs for piece in _completed(channel, stations[channel.stream.station]))
+    channels = (piece for piece in pieces if overlaps(piece, time.low, time.high))
     found = (each for each in channels if stream_matches(each.stream, constraints) and _placed(each, constraints))
     return sorted(found, key=lambda channel: channel.stream)
 
@@ -89,11 +94,30 @@ def _epochs(connection: Connection, kind: type[E], patterns: tuple[str, ...], co
     return [epoch for epoch in inventory.epochs(connection, kind, codes) if overlaps(epoch, time.low, time.high)]
 
 
-def _completed(channel: Channel, stations: dict[str, Station]) -> Channel:
-    channel = in_network(channel, channel.stream.network or network_at(channel.stream.station, stations))
-    if channel.latitude is None and (station := stations.get(channel.stream.station)):
-        return replace(channel, latitude=station.latitude, longitude=station.longitude, elevation_m=station.elevation_m)
-    return channel
+def _completed(channel: Channel, namesakes: Sequence[Station]) -> Iterator[Channel]:
+    listed_in = namesakes[-1].network if namesakes else ""
+    channel = in_network(channel, channel.stream.network or listed_in or DEFAULT_NETWORK)
+    if channel.latitude is not None or not namesakes:
+        yield channel
+        return
+    network = channel.stream.network if any(each.network == channel.stream.network for each in namesakes) else listed_in
+    homes = _during(channel, [each for each in namesakes if each.network == network])
+    moves = [home.start for home in homes[1:]]
+    for home, start, end in zip(homes, [channel.start, *moves], [*moves, channel.end], strict=True):
+        yield replace(
+            channel,
+            latitude=home.latitude,
+            longitude=home.longitude,
+            elevation_m=home.elevation_m,
+            start=start,
+            end=end,
+        )
+
+
+def _during(channel: Channel, epochs: Sequence[Station]) -> Sequence[Station]:
+    """The station's epochs that the channel's meets; failing any, the last before it, or else the first."""
+    begun = [each for each in epochs if overlap(each, None, channel.end)]
+    return [each for each in begun if overlap(each, channel.start, None)] or begun[-1:] or epochs[:1]
 
 
 def _placed(place: Station | Channel, constraints: Constraints) -> bool:
