@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 _MISSING = frozenset(("", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"))
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
+"""ASCII as East Asian keyboards type it."""
 _LONGEST_VALUE = 64
 _LONGEST_CODE = 16
 _ROWS_SAMPLED = 1000
@@ -37,6 +39,8 @@ class Sheet:
     lines: Sequence[str] = ()
     header_line: int | None = None
     delimiter: str = ","
+    warnings: Sequence[Problem] = ()
+    """About the whole file; they cost no row."""
     _faults: dict[int, tuple[int, str]] = field(default_factory=dict)
     _cells_at: dict[int, list[str]] = field(default_factory=dict)
 
@@ -129,7 +133,7 @@ class Sheet:
                 if len(cell) > _LONGEST_VALUE and read is not _text:
                     raise ValueError("is too long")
                 if cell.lower() not in missing:
-                    values[cell] = read(cell)
+                    values[cell] = read(cell if cell.isascii() else cell.translate(_FULL_WIDTH))
             except ValueError as cause:
                 causes[cell] = f"{name.replace('_', ' ')} {cell[:_LONGEST_VALUE]!r} {cause}"
         for index, cell in enumerate(cells if causes else ()):
@@ -150,8 +154,8 @@ class Sheet:
         if unlisted := len(self._faults) - len(problems):
             problems.append(Problem(f"{unlisted} more rows could not be read"))
         if self.rows and len(self._faults) == len(self.rows):
-            raise InputError(*problems)
-        return tuple(problems)
+            raise InputError(*self.warnings, *problems)
+        return (*self.warnings, *problems)
 
     def _problem(self, index: int) -> Problem:
         position, message = self._faults[index]

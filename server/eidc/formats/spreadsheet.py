@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from eidc.formats.headings import Heading, Subject, known_columns, subject_of
 from eidc.formats.sheet import FORMULA_STARTS, Sheet
-from eidc.formats.text import decode
+from eidc.formats.text import decode, garbling
 from eidc.model.problems import InputError, Problem, printable
 from eidc.model.times import iso
 
@@ -54,7 +54,7 @@ def read_sheet(data: bytes) -> Sheet:
         if row != header.cells:
             rows.append(row if len(row) >= width else row + [""] * (width - len(row)))
             numbers.append(number)
-    return Sheet(header.cells, header.columns, rows, numbers, lines, header.line, header.delimiter)
+    return Sheet(header.cells, header.columns, rows, numbers, lines, header.line, header.delimiter, garbling(data))
 
 
 def write_rows(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:

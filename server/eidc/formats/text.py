@@ -21,6 +21,8 @@ _BINARY_SHARE = 0.04
 """Of control characters. Compressed or random bytes hold about a tenth."""
 _CONTROL = re.compile("[\x00\x02\x04-\x08\x0e-\x19\x1b-\x1f\x7f]")
 _STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|(?:[\x82\x83][\x40-\xfc]){2}|[\x81\x8d\x8f\x90\x9d]")
+"""Whole words of bytes past ASCII, Shift JIS's kana, or bytes that Windows-1252 lacks."""
 _REPLACEMENTS = (
     ("\r\r\n", "\n"),
     ("\r\n", "\n"),
@@ -40,6 +42,16 @@ def decode(data: bytes, charset: str | None = None) -> str:
     for old, new in _REPLACEMENTS:
         text = text.replace(old, new)
     return text
+
+
+def garbling(data: bytes) -> list[Problem]:
+    """A warning, if `decode` took it for Windows-1252 and it looks like another code page. Which one cannot be told."""
+    if data.isascii() or not (found := _NOT_WESTERN.search(data)):
+        return []
+    if found[0].decode("cp1252", "replace") not in _characters(data, None):
+        return []
+    message = "this text is neither UTF-8 nor Windows-1252, so its letters past ASCII are garbled"
+    return [Problem(message, data.count(b"\n", 0, found.start()) + 1, hint="save the file as UTF-8, and load it again")]
 
 
 def _characters(data: bytes, charset: str | None) -> str:
