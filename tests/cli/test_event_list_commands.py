@@ -7,8 +7,12 @@ from obspy import read_events
 from typer.testing import CliRunner
 
 from eidc.cli.main import build_app
+from eidc.formats.event_files import write_event_file
+from eidc.model.events import Arrival, Bulletin, Event, Origin
 from eidc.model.problems import InputError
+from eidc.model.readings import Reading
 from tests.support.command import eidc
+from tests.support.reports import STATION_CSV, STATIONS, at, onset
 
 
 def run(*arguments):
@@ -95,3 +99,45 @@ def test_merge_lists_each_event_once_in_any_order(tmp_path):
 def test_a_file_without_events_is_no_event_list(world):
     with pytest.raises(InputError, match=r"stations\.csv: no event list"):
         run("compare", world / "events.csv", world / "stations.csv")
+
+
+@pytest.mark.parametrize(("phases", "rms_s", "latitude"), [(7, 2.0, "11.0"), (6, 0.9, "11.0"), (6, 1.1, "10.0")])
+def test_lists_without_phases_compete_by_their_counts_and_residuals(tmp_path, phases, rms_s, latitude):
+    heading = "time,latitude,longitude,defining_phases,rms_s\n"
+    (tmp_path / "CNB.csv").write_text(heading + "1991-05-30T12:00:00Z,10,20,6,1.0\n")
+    (tmp_path / "STO.csv").write_text(heading + f"1991-05-30T12:00:09Z,11,20,{phases},{rms_s}\n")
+    run("merge", tmp_path / "CNB.csv", tmp_path / "STO.csv", "--output", tmp_path / "feb.csv")
+    assert [(row["latitude"], row["defining_phases"]) for row in rows(tmp_path / "feb.csv")] == [
+        (latitude, str(phases))
+    ]
+
+
+@pytest.mark.parametrize("extension", ["xml", "ims"])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_lists_that_each_count_from_one_share_no_id_once_merged(tmp_path, extension):
+    for hour, centre in enumerate(["CNB", "STO"]):
+        origin = Origin(time=at(hour), latitude=hour, longitude=20)
+        event = Event(origin=origin, arrivals=(Arrival(reading=Reading("EKA", at(hour, 5), "P"), phase="P"),))
+        write_event_file(tmp_path / f"{centre}.ims", Bulletin(events=(event,), agency=centre))
+    run("merge", tmp_path / "CNB.ims", tmp_path / "STO.ims", "--output", output := tmp_path / f"feb.{extension}")
+    catalog = read_events(output)
+    ids = [str(each.resource_id) for event in catalog for each in (event, *event.origins, *event.picks)]
+    assert len(set(ids)) == len(ids) == 6
+    assert [event.preferred_origin().latitude for event in catalog] == [0, 1]
+
+
+def test_the_operators_attenuation_table_sets_mb(tmp_path):
+    """log10(1 micrometre / 1 s) + Q is Q."""
+    readings = "".join(f"{code},{onset(code, at(3)).isoformat()},P,1000,1\n" for code in STATIONS)
+    (tmp_path / "readings.csv").write_text("station,time,phase,amplitude_nm,period_s\n" + readings)
+    (tmp_path / "stations.csv").write_text(STATION_CSV)
+    (tmp_path / "q.txt").write_text("2\n0 180\n2\n0 700\n2 2\n5.5 5.5\n5.5 5.5\n")
+    associate(tmp_path, tmp_path / "found.csv", tmp_path / "readings.csv", "--attenuation", tmp_path / "q.txt")
+    assert [row["mb"] for row in rows(tmp_path / "found.csv")] == ["5.5"]
+
+
+@pytest.mark.parametrize("option", ["--curves", "--attenuation"])
+def test_a_table_of_another_kind_is_named_once(world, tmp_path, option):
+    with pytest.raises(InputError, match=r"stations\.csv:1") as raised:
+        associate(world, tmp_path / "found.csv", world / "events.ims", option, world / "stations.csv")
+    assert len(raised.value.problems) == 1

@@ -1,6 +1,7 @@
 """Events as a table: time,latitude,longitude,depth_km,mb,ms. USGS's CSV and FDSN's event text are such tables too."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from eidc.formats import spreadsheet
 from eidc.formats.sheet import Sheet
@@ -13,6 +14,7 @@ HEADER = (
 )
 _MAGNITUDE_COLUMNS = {"mb": "mb", "ms": "Ms", "ml": "ML", "mw": "Mw"}
 _UNKNOWN = (-999, -9999)
+_UNKNOWN_QUALITY = (-1, *_UNKNOWN)
 
 
 def recognises(data: bytes) -> bool:
@@ -29,17 +31,24 @@ def read(data: bytes) -> Contents:
         sheet.longitudes(),
         sheet.numbers("depth", -10, 1000, unknown=_UNKNOWN),
         _magnitudes(sheet),
+        _qualities(sheet),
         *map(sheet.texts, ("author", "region", "id")),
     )
     events = tuple(
         Event(
             origin=Origin(
-                time=time, latitude=latitude, longitude=longitude, depth_km=depth, magnitudes=magnitudes, author=author
+                time=time,
+                latitude=latitude,
+                longitude=longitude,
+                depth_km=depth,
+                magnitudes=magnitudes,
+                author=author,
+                **quality,
             ),
             region=region,
             reported_id=reported_id,
         )
-        for time, latitude, longitude, depth, magnitudes, author, region, reported_id in rows
+        for time, latitude, longitude, depth, magnitudes, quality, author, region, reported_id in rows
     )
     return Contents(bulletins=(Bulletin(events=events),), problems=sheet.problems())
 
@@ -69,6 +78,20 @@ def row(event: Event) -> tuple[object, ...]:
 
 def _rounded(value: float | None, decimals: int) -> float | None:
     return None if value is None else round(float(value), decimals)
+
+
+def _qualities(sheet: Sheet) -> list[dict[str, Any]]:
+    """Without phases, these are all that Appendix J can choose a representative by."""
+    tops = {"defining_phases": 1e6, "defining_stations": 1e6, "rms": 1000, "gap": 360}
+    columns = [sheet.numbers(name, 0, top, unknown=_UNKNOWN_QUALITY) for name, top in tops.items()]
+    return [
+        {"defining_phases": _count(phases), "defining_stations": _count(stations), "rms_s": rms_s, "gap_deg": gap_deg}
+        for phases, stations, rms_s, gap_deg in zip(*columns, strict=True)
+    ]
+
+
+def _count(value: float | None) -> int | None:
+    return None if value is None else round(value)
 
 
 def _magnitudes(sheet: Sheet) -> list[tuple[Magnitude, ...]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from eidc.formats import event_csv, geojson, quakeml, xb
-from eidc.formats.event_labels import title_of
+from eidc.formats.event_labels import title_of, with_distinct_ids
 from eidc.formats.gse.bulletins import write_bulletin
 from eidc.formats.whole_files import replacing
 from eidc.model.events import Bulletin
@@ -35,4 +35,4 @@ def write_event_file(path: Path, bulletin: Bulletin) -> None:
     check_extension(path)
     _, write = _FORMATS[path.suffix.lower()]
     with replacing(path) as file:
-        file.writelines(piece.encode() for piece in write(bulletin))
+        file.writelines(piece.encode() for piece in write(with_distinct_ids(bulletin)))

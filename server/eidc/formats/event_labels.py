@@ -2,16 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from itertools import count
+from typing import TypeVar
 
 from eidc.model.events import Bulletin, Event, Magnitude, Origin, UntimedPhase
 from eidc.model.readings import Reading
 
-_TITLE = re.compile(r"(\S+) (IEL|CEL|FEB) (\d{4}-\d\d-\d\d)(?: edition (\d{1,9}))?", re.ASCII)
+Labelled = TypeVar("Labelled", Event, Origin, Reading)
+
+_TITLE = re.compile(r"(\S+) (IEL|CEL|FEB)(?: (\d{4}-\d\d-\d\d)(?: edition (\d{1,9}))?)?", re.ASCII)
 _UNSAFE = re.compile(r"[^\w.-]", re.ASCII)
 _PREFERRED_MAGNITUDES = ("mw", "mb", "ms", "ml")
 
@@ -29,9 +32,36 @@ def identified(bulletin: Bulletin, sender: str = "") -> Bulletin:
     if match := _TITLE.fullmatch(bulletin.title):
         with suppress(ValueError):
             edition = int(match[4]) if match[4] else None
-            return replace(bulletin, agency=match[1], kind=match[2], day=date.fromisoformat(match[3]), edition=edition)
+            day = date.fromisoformat(match[3]) if match[3] else bulletin.day
+            return replace(bulletin, agency=match[1], kind=match[2], day=day, edition=edition)
     authors = Counter(event.origin.author for event in bulletin.events if event.origin.author)
     return replace(bulletin, agency=bulletin.agency or sender or max(authors, key=authors.__getitem__, default=""))
+
+
+def with_distinct_ids(bulletin: Bulletin) -> Bulletin:
+    """For a list made of several, each of which may count from one. The first to bear an id keeps it."""
+    events = bulletin.events
+    name_event = _namer(events)
+    name_origin = _namer([origin for event in events for origin in (event.origin, *event.other_origins)])
+    name_reading = _namer([arrival.reading for event in events for arrival in event.arrivals])
+    named = (
+        replace(
+            name_event(event),
+            origin=name_origin(event.origin),
+            other_origins=tuple(map(name_origin, event.other_origins)),
+            arrivals=tuple(replace(each, reading=name_reading(each.reading)) for each in event.arrivals),
+        )
+        for event in events
+    )
+    return replace(bulletin, events=tuple(named))
+
+
+def _namer(items: Sequence[Labelled]) -> Callable[[Labelled], Labelled]:
+    owners = {item.reported_id: item for item in reversed(items) if item.reported_id}
+    free = (label for label in map(str, count(1)) if label not in owners)
+    return lambda item: (
+        item if not owners or owners.get(item.reported_id) == item else replace(item, reported_id=next(free))
+    )
 
 
 def preferred_magnitude(origin: Origin) -> Magnitude | None:
