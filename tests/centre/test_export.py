@@ -16,7 +16,7 @@ from obspy.io.stationxml.core import validate_stationxml
 from eidc.centre.export import FORMATS, Extract, format_for
 from eidc.centre.issuing import issue_now
 from eidc.centre.loading import ingest
-from eidc.centre.queries.events import find_editions, find_events, load_events
+from eidc.centre.queries.events import find_editions, find_events, load_edition, load_events
 from eidc.centre.queries.inventory import find_stations
 from eidc.centre.queries.readings import find_readings
 from eidc.centre.queries.waveforms import find_segments
@@ -105,6 +105,15 @@ def test_a_day_in_css_keeps_its_events_readings_and_samples(source, centre, tmp_
 def test_a_whole_day_comes_back_as_the_edition_that_it_was(source, centre, tmp_path, name):
     assert loaded(centre, exported(source, tmp_path / name, catalog="IEL")) == {"reading": 36, "event": 3}
     assert [(each.kind, each.day, each.events) for each in find_editions(centre, ALL)] == [("IEL", DAY, 3)]
+
+
+@pytest.mark.parametrize(("hours", "kind"), [(24, "IEL"), (48, "IEL"), (23, "CEL")])
+def test_whole_days_in_css_keep_their_kind_of_list_and_its_unassociated_readings(source, centre, tmp_path, hours, kind):
+    FORMATS["css"].write(Extract(source, at(0), at(hours), "IEL"), tmp_path)
+    loaded(centre, tmp_path)
+    (edition,) = find_editions(centre, ALL)
+    assert (edition.kind, edition.day, edition.events) == (kind, DAY, 3)
+    assert [(each.station, each.time) for each in load_edition(centre, edition).unassociated] == [("KILO", at(20))]
 
 
 def test_a_rejected_event_is_gone_from_every_interface(source, tmp_path):

@@ -45,12 +45,16 @@ class Extract:
         return Constraints(time=time, stations=self.stations, bulletin_type=self.catalog)
 
     def heading(self) -> Bulletin:
-        """One whole data day is named as its edition, which a centre that loads it then knows again."""
+        """A whole day is named as its edition, and whole days as their kind, for a centre that loads them."""
         agency = catalogue_named(self.centre, self.catalog).agency or self.centre.settings.code
-        is_a_day = self.start == midnight(self.start.date()) and self.end - self.start == DAY and not self.stations
-        for edition in find_editions(self.centre, self.constraints) if is_a_day else ():
-            return Bulletin(agency=agency, kind=edition.kind, day=edition.day, edition=edition.number)
-        return Bulletin(agency=agency)
+        is_whole = not self.stations and all(time == midnight(time.date()) for time in (self.start, self.end))
+        editions = find_editions(self.centre, self.constraints) if is_whole else []
+        if len({edition.kind for edition in editions}) != 1:
+            return Bulletin(agency=agency)
+        first = editions[0]
+        if self.end - self.start > DAY:
+            return Bulletin(agency=agency, kind=first.kind)
+        return Bulletin(agency=agency, kind=first.kind, day=first.day, edition=first.number)
 
     def events(self) -> Iterator[Event]:
         return self.counted("events", load_events(self.centre, find_events(self.centre, self.constraints)))

@@ -1,24 +1,22 @@
 """Issues a data day's IEL, CEL or FEB as a frozen edition."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
 from eidc.centre.context import Centre
-from eidc.centre.evidence import CODA, SURFACE_WAVES, gather
+from eidc.centre.evidence import gather
 from eidc.centre.exchange.sending import send_edition
 from eidc.centre.final_bulletin import compile_feb, revised_feb
-from eidc.centre.identity import reading_ids
 from eidc.centre.processing import process_waiting
 from eidc.centre.review.soundness import fit_to_issue
 from eidc.centre.tasks import Task
+from eidc.centre.unassociated import with_unassociated
 from eidc.centre.working_list import rework_day, settle_day
-from eidc.model.events import Bulletin, Event
+from eidc.model.events import Bulletin
 from eidc.model.progress import Progress, no_progress
-from eidc.model.readings import Section
 from eidc.model.times import DAY, midnight
-from eidc.store import editions, events, readings, statements
+from eidc.store import editions, events
 from eidc.store.database import Connection, Lock, lock
 from eidc.store.events import EventState
 from eidc.store.queue import Queue, defer
@@ -39,7 +37,7 @@ def issue_now(centre: Centre, kind: str, day: date, progress: Progress = no_prog
 def issue(centre: Centre, connection: Connection, kind: str, day: date, progress: Progress = no_progress) -> Bulletin:
     """The caller holds the schedule's lock."""
     if kind == "IEL":
-        draft = _with_unassociated(connection, day, rework_day(centre, connection, day, progress))
+        draft = with_unassociated(connection, day, rework_day(centre, connection, day, progress))
     elif kind == "CEL":
         draft = _current_list(centre, connection, day, progress)
     else:
@@ -84,23 +82,7 @@ def _current_list(centre: Centre, connection: Connection, day: date, progress: P
         else:
             comments.append(f"Event {entry.id} is left out: as it stands, it does not meet F.2.")
     listed.sort(key=lambda event: (event.origin.time, event.id))
-    return replace(_with_unassociated(connection, day, listed), comments=tuple(comments))
-
-
-def _with_unassociated(connection: Connection, day: date, listed: Sequence[Event]) -> Bulletin:
-    start, end = midnight(day), midnight(day) + DAY
-    day_before = events.entries_between(connection, start - SURFACE_WAVES, start + CODA)
-    neighbours = [entry.event for entry in day_before if entry.state.listed and entry.day != day]
-    taken = {reading_id for event in (*listed, *neighbours) for reading_id in reading_ids(event)}
-    reported = (stored.reading for stored in readings.reported_between(connection, start, end))
-    unassociated = tuple(reading for reading in reported if reading.id not in taken)
-    section_ids = {(reading.station, reading.time): reading.section for reading in unassociated}
-    focus_sections = tuple(
-        replace(section, number=number)
-        for section in statements.between(connection, Section, start, end)
-        if section.solution and section.solution.focus and (number := section_ids.get((section.station, section.time)))
-    )
-    return Bulletin(events=tuple(listed), unassociated=unassociated, focus_sections=focus_sections)
+    return replace(with_unassociated(connection, day, listed), comments=tuple(comments))
 
 
 def _has_changed_since_last_cel(centre: Centre, connection: Connection, day: date, progress: Progress) -> bool:

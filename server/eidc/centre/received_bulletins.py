@@ -7,6 +7,7 @@ from itertools import groupby
 
 from eidc.centre.context import Centre
 from eidc.centre.linking import with_own_readings
+from eidc.centre.unassociated import with_unassociated
 from eidc.model.events import Bulletin, Event
 from eidc.model.messages import Contents
 from eidc.model.problems import printable
@@ -115,7 +116,8 @@ def _restore(centre: Centre, connection: Connection, bulletin: Bulletin) -> str:
             kept.append(events.save(connection, entry, centre.now()).event)
         days.open_days(connection, [day], centre.now())
         title = f"{centre.settings.code} {kind} {day} edition 1"
-        edition = Bulletin(events=tuple(kept), title=title, agency=centre.settings.code, kind=kind, day=day, edition=1)
+        draft = with_unassociated(connection, day, kept)
+        edition = replace(draft, title=title, agency=centre.settings.code, kind=kind, day=day, edition=1)
         editions.add(connection, edition, centre.now())
         restored.append(str(day))
     if not restored:

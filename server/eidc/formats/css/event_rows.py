@@ -10,6 +10,7 @@ from eidc.formats.confidence import ELLIPSE_LEVEL, sigmas_within
 from eidc.formats.css import schema, terms
 from eidc.formats.css.database import channel_code
 from eidc.formats.css.schema import Table
+from eidc.formats.event_labels import title_of
 from eidc.model.events import Arrival, Event, Magnitude, Origin
 from eidc.model.messages import Contents
 from eidc.model.readings import Reading
@@ -33,6 +34,8 @@ def event_rows(contents: Contents) -> dict[Table, list[str]]:
     orids = iter(_numbers([origin for event in events for origin in (event.origin, *event.other_origins)]))
     for (event, agency), evid in zip(authored, _numbers(events), strict=True):
         writer.add_event(event, agency, evid, [next(orids) for _ in (event.origin, *event.other_origins)])
+    if len(contents.bulletins) == 1 and contents.bulletins[0].kind:
+        writer.add_title(title_of(contents.bulletins[0]))
     return writer.rows
 
 
@@ -89,6 +92,9 @@ class _Writer:
             qual=_QUALITIES.get(reading.onset),
             commid=self._commid(reading.remarks),
         )
+
+    def add_title(self, title: str) -> None:
+        self._commid([terms.TITLE_REMARK + title])
 
     def add_event(self, event: Event, agency: str, evid: int, orids: list[int]) -> None:
         author = event.origin.author or agency

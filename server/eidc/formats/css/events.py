@@ -60,6 +60,12 @@ class EventReader:
                 reported_id=str(number),
             )
 
+    def title(self) -> str:
+        texts = (row["remark"] for rows in self._remarks.values() for row in rows)
+        return next(
+            (text.removeprefix(terms.TITLE_REMARK) for text in texts if text.startswith(terms.TITLE_REMARK)), ""
+        )
+
     def _comments(self, record: Record) -> tuple[str, ...]:
         comments: list[str] = []
         for row in sorted(self._remarks.get(record.get("commid", -1), ()), key=lambda row: row["lineno"] or 0):

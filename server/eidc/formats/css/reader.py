@@ -26,11 +26,12 @@ def read_archive(data: bytes) -> Contents:
 def _contents(database: Database) -> Contents:
     readers = [EventReader(database, prefix) for prefix in database.prefixes()]
     events = sorted((event for reader in readers for event in reader.events()), key=lambda event: event.origin.time)
+    title = readers[0].title() if len(readers) == 1 else ""
     stations = tuple(read_stations(database))
     responses = tuple(read_responses(database))
     return Contents(
         readings=tuple(reading for reader in readers for reading in reader.readings),
-        bulletins=(identified(Bulletin(events=tuple(events))),) if events else (),
+        bulletins=(identified(Bulletin(events=tuple(events), title=title)),) if events else (),
         stations=stations,
         channels=tuple(read_channels(database, stations, responses)),
         responses=responses,

@@ -13,6 +13,8 @@ EVENT_TYPES = {"eq": "ke", "qb": "km", "ex": "kx"}
 ONSETS = {"i": "I", "e": "E", "w": "Q"}
 ORIGIN_MAGNITUDES = {"mb": "mb", "ms": "Ms", "ml": "ML"}
 CODES_REMARK = "analyst's codes: "
+TITLE_REMARK = "bulletin: "
+"""Starts a remark that no row points to: the schema has no other place for the name of a list."""
 CONTINUED = "+ "
 """Starts a line of remark that belongs to the one before."""
 READING = {

@@ -1,0 +1,29 @@
+"""What a day's events leave over (J.3)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from eidc.centre.evidence import CODA, SURFACE_WAVES
+from eidc.centre.identity import reading_ids
+from eidc.model.events import Bulletin, Event
+from eidc.model.readings import Section
+from eidc.model.times import DAY, midnight
+from eidc.store import events, readings, statements
+from eidc.store.database import Connection
+
+
+def with_unassociated(connection: Connection, day: date, listed: Sequence[Event]) -> Bulletin:
+    start, end = midnight(day), midnight(day) + DAY
+    day_before = events.entries_between(connection, start - SURFACE_WAVES, start + CODA)
+    neighbours = [entry.event for entry in day_before if entry.state.listed and entry.day != day]
+    taken = {reading_id for event in (*listed, *neighbours) for reading_id in reading_ids(event)}
+    reported = (stored.reading for stored in readings.reported_between(connection, start, end))
+    unassociated = tuple(reading for reading in reported if reading.id not in taken)
+    section_ids = {(reading.station, reading.time): reading.section for reading in unassociated}
+    focus_sections = tuple(
+        replace(section, number=number)
+        for section in statements.between(connection, Section, start, end)
+        if section.solution and section.solution.focus and (number := section_ids.get((section.station, section.time)))
+    )
+    return Bulletin(events=tuple(listed), unassociated=unassociated, focus_sections=focus_sections)
