@@ -58,3 +58,26 @@ def test_a_port_in_use_and_a_database_out_of_reach_are_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "choose another port with --smtp-port" in eidc("serve", "--smtp-port", taken.getsockname()[1]).stderr
     assert "the database cannot be used" in eidc("ndc", "list", EIDC_DATABASE_URL="host=/nowhere").stderr
+
+
+def test_a_mistyped_year_issues_no_edition(centre, run):
+    with pytest.raises(InputError, match="2912-01-01 has not begun"):
+        run("run", "feb", "--day", "2912-01-01")
+    assert [run("run", "iel", "--day", day).exit_code for day in ("0001-01-01", "9999-12-31")] == [2, 2]
+    assert not rows(centre, "SELECT 1 FROM editions")
+
+
+def test_a_folder_is_no_place_for_a_single_file(run):
+    with pytest.raises(InputError, match="it is a folder"):
+        run("export", "--day", "2021-03-04", "--format", "csv", "--output", ".")
+
+
+def test_a_faulty_table_is_named_and_leaves_the_loaded_one(centre, run, tmp_path):
+    (tmp_path / "curves.txt").write_text("STATION HFS\nPn 8.5 + 0.121 d 235 - 1250\n")
+    (tmp_path / "stations.csv").write_text(STATION_CSV)
+    assert run("tables", "load", "curves", "curves.txt").stdout == "curves.txt is loaded.\n"
+    with pytest.raises(InputError, match=r"^stations\.csv:1: a line must begin with STATION"):
+        run("tables", "load", "curves", "stations.csv")
+    assert len(rows(centre, "SELECT 1 FROM local_tables")) == 1
+    run("tables", "reset", "curves")
+    assert not rows(centre, "SELECT 1 FROM local_tables")

@@ -7,6 +7,8 @@ import typer
 
 from eidc.model.times import as_utc
 
+_YEARS = range(1000, 3000)
+
 
 def parse_time(text: str) -> datetime:
     """ISO 8601, or with GSE's slashes; UTC unless it names a zone."""
@@ -18,9 +20,12 @@ def parse_time(text: str) -> datetime:
 
 def parse_day(text: str) -> date:
     try:
-        return date.fromisoformat(text.strip().replace("/", "-"))
+        day = date.fromisoformat(text.strip().replace("/", "-"))
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a day; write one such as 1991-05-30") from None
+    if day.year not in _YEARS:
+        raise typer.BadParameter(f"{text!r} is not in the years {_YEARS[0]} to {_YEARS[-1]}")
+    return day
 
 
 Received = Annotated[

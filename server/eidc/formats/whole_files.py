@@ -14,6 +14,8 @@ from eidc.model.problems import InputError
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block has ended well."""
+    if path.is_dir():
+        raise InputError(f"{path} cannot be written: it is a folder")
     draft = path.with_name(f".{uuid4().hex}.tmp")
     try:
         with open(draft, "xb", opener=partial(os.open, mode=mode)) as file:

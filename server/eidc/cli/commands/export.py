@@ -43,7 +43,7 @@ def export(
 
 
 def _span(start: datetime | None, end: datetime | None, day: date | None) -> tuple[datetime, datetime]:
-    if day and not (start or end) and day < date.max:
+    if day and not (start or end):
         return midnight(day), midnight(day) + DAY
     if day or not (start and end):
         raise InputError("give either --start and --end, or --day")

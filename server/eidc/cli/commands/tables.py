@@ -1,4 +1,5 @@
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 
 import typer
@@ -16,9 +17,9 @@ class Table(StrEnum):
 @tables.command()
 def load(table: Table, file: Path) -> None:
     """Use this file from now on, in place of any loaded before."""
-    from eidc.formats.files import read_bytes
+    from eidc.centre.list_files import read_table
 
-    _put(table, read_bytes(file))
+    read_table(file, partial(_put, table))
     print(f"{file} is loaded.")
 
 
@@ -26,6 +27,7 @@ def load(table: Table, file: Path) -> None:
 def reset(table: Table) -> None:
     """Go back to the built-in values."""
     _put(table, None)
+    print(f"No {table} file is in use now.")
 
 
 def _put(table: Table, content: bytes | None) -> None:
