@@ -9,15 +9,13 @@ from eidc.centre.identity import reading_ids
 from eidc.model.events import Bulletin, Event
 from eidc.model.readings import Section
 from eidc.model.times import DAY, midnight
-from eidc.store import events, readings, statements
+from eidc.store import editions, events, readings, statements
 from eidc.store.database import Connection
 
 
 def with_unassociated(connection: Connection, day: date, listed: Sequence[Event]) -> Bulletin:
     start, end = midnight(day), midnight(day) + DAY
-    day_before = events.entries_between(connection, start - SURFACE_WAVES, start + CODA)
-    neighbours = [entry.event for entry in day_before if entry.state.listed and entry.day != day]
-    taken = {reading_id for event in (*listed, *neighbours) for reading_id in reading_ids(event)}
+    taken = {reading_id for event in (*listed, *_events_before(connection, day)) for reading_id in reading_ids(event)}
     reported = (stored.reading for stored in readings.reported_between(connection, start, end))
     unassociated = tuple(reading for reading in reported if reading.id not in taken)
     section_ids = {(reading.station, reading.time): reading.section for reading in unassociated}
@@ -27,3 +25,11 @@ def with_unassociated(connection: Connection, day: date, listed: Sequence[Event]
         if section.solution and section.solution.focus and (number := section_ids.get((section.station, section.time)))
     )
     return Bulletin(events=tuple(listed), unassociated=unassociated, focus_sections=focus_sections)
+
+
+def _events_before(connection: Connection, day: date) -> Sequence[Event]:
+    """Those whose phases can reach into the day. Once they stand in a FEB, what it lists is what counts."""
+    if final := editions.latest(connection, day - DAY, "FEB"):
+        return editions.bulletin(connection, final.id).events
+    entries = events.entries_between(connection, midnight(day) - SURFACE_WAVES, midnight(day) + CODA)
+    return [entry.event for entry in entries if entry.state.listed and entry.day != day]
