@@ -20,8 +20,8 @@ _RESOLVED_KM = 8.0
 _CLEARLY_BETTER = 4.0
 """In log-likelihood: nearly three standard deviations."""
 _ENOUGH_DEPTH_PHASES = 3
-_UNSEEN_KM, _UNSEEN_SHARE = 2.0, 0.01
-_UNRESOLVED_KM = 75.0
+_UNSEEN_KM, _UNSEEN_SHARE = 1.2, 0.01
+_UNRESOLVED_KM = 55.0
 """How wrong a default depth may be. The modern ellipse allows for it."""
 _UNKNOWN_KM = 3000.0
 _PRIOR_RESIDUALS = 4.0
