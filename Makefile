@@ -10,7 +10,7 @@ desk: .venv/installed
 	$(BIN)/eidc demo --folder demo-data --desk
 
 test: lint
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed
 	$(BIN)/ruff check

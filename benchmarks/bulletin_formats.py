@@ -1,6 +1,6 @@
 """Bulletin formats beside ObsPy, in CPU time: reading an IMS1.0 bulletin, and writing QuakeML.
 
-Usage: python benchmarks/bulletin_formats.py [IMS1.0 FILE]. Without a file, a made-up bulletin is read.
+Usage: python -m benchmarks.bulletin_formats [IMS1.0 FILE]. Without a file, a made-up bulletin is read.
 """
 
 import random

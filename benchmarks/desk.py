@@ -1,6 +1,6 @@
 """How fast the review desk answers: with 8 and with 42 days stored, and for an event of 2,000 readings.
 
-Run it as `python benchmarks/desk.py`. Requests go to the application in this process, on an embedded PostgreSQL.
+Run it as `python -m benchmarks.desk`. Requests go to the application in this process, on an embedded PostgreSQL.
 The latest day is simulated, received and associated. Each earlier one is simulated and received too, but its
 events are the latest day's, moved back.
 """
@@ -18,10 +18,10 @@ from starlette.testclient import TestClient
 
 from eidc.centre.accounts import add_user
 from eidc.centre.context import open_centre
-from eidc.centre.evidence import gather
-from eidc.centre.intake import accept_all
-from eidc.centre.issuing import freeze, issue_now
-from eidc.centre.processing import process_waiting
+from eidc.centre.lists.evidence import gather
+from eidc.centre.lists.issuing import freeze, issue_now
+from eidc.centre.receiving.intake import accept_all
+from eidc.centre.receiving.processing import process_waiting
 from eidc.centre.simulated_reports import reports, waveform_messages
 from eidc.formats.station_lists import write_csv
 from eidc.model.events import Arrival, Bulletin, Event, Origin

@@ -16,12 +16,12 @@ from itertools import groupby
 
 import httpx
 import psutil
-from bulletin_formats import ARRIVALS, EVENTS, made_up_events
 from obspy import read_events
 
+from benchmarks.bulletin_formats import ARRIVALS, EVENTS, made_up_events
 from eidc.centre.context import open_centre
-from eidc.centre.issuing import freeze
-from eidc.centre.loading import ingest
+from eidc.centre.lists.issuing import freeze
+from eidc.centre.receiving.loading import ingest
 from eidc.model.events import Bulletin
 from eidc.settings import data_folder
 from eidc.store import events

@@ -1,5 +1,7 @@
 """Does Pyrocko read what we write to the same values? Exits 1 if it does not.
 
+python -m benchmarks.pyrocko_check [FOLDER]
+
 Pyrocko needs another NumPy, so it gets an environment of its own: the folder named as argument, or one in the cache.
 """
 
@@ -96,7 +98,6 @@ def pyrocko_python(folder):
 def main():
     from platformdirs import user_cache_path
 
-    sys.path.insert(0, str(Path(__file__).parents[1]))
     python = pyrocko_python(Path(sys.argv[1]) if sys.argv[1:] else user_cache_path("eidc") / "pyrocko")
     failures = 0
     for version in VERSIONS:

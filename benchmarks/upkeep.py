@@ -1,4 +1,4 @@
-"""Metrics, backup and restore on a centre of a million messages: python benchmarks/upkeep.py"""
+"""Metrics, backup and restore on a centre of a million messages: python -m benchmarks.upkeep"""
 
 import os
 import resource
@@ -8,9 +8,9 @@ from pathlib import Path
 
 from prometheus_client import generate_latest
 
-from eidc.centre.backup import back_up, restore
 from eidc.centre.context import open_centre
-from eidc.centre.metrics import Metrics
+from eidc.centre.upkeep.backup import back_up, restore
+from eidc.centre.upkeep.metrics import Metrics
 from eidc.settings import Settings
 
 FILL = """

@@ -1,6 +1,6 @@
 """A one-minute waveform request against 8,500 and 85,000 stored segments, and the memory that a 1 GB reply needs.
 
-python benchmarks/waveform_requests.py [speed] [memory]
+python -m benchmarks.waveform_requests [speed] [memory]
 """
 
 import os

@@ -59,6 +59,8 @@ CREATE TABLE items (
     UNIQUE (message_id, position)
 );
 CREATE UNIQUE INDEX stored_once ON items (ndc, digest) WHERE stored;
+-- The parts of one message share a REF_ID.
+CREATE INDEX ON items (ndc, (envelope ->> 'ref_id')) WHERE envelope ->> 'part' IS NOT NULL;
 
 -- GSE2.0 pieces, which wait here for the rest of their message.
 CREATE TABLE pieces (

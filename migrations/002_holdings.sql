@@ -11,7 +11,9 @@ CREATE TABLE epochs (
     kind text NOT NULL CHECK (kind IN ('station', 'channel', 'response', 'beam')),
     -- The station's code, or the beam's.
     code text NOT NULL,
-    document json NOT NULL
+    document json NOT NULL,
+    -- A code's epochs are written again whenever one of them changes, and only then.
+    written_at timestamptz NOT NULL DEFAULT now()
 );
 CREATE INDEX ON epochs (kind, code);
 

@@ -77,3 +77,12 @@ CREATE TABLE deliveries (
     PRIMARY KEY (subscription_id, product_id, number)
 );
 CREATE INDEX ON deliveries (expires_at) WHERE letter IS NOT NULL;
+
+-- A subscription message that speaks for an address other than its sender's waits here for that address to agree.
+CREATE TABLE approvals (
+    message_id bigint NOT NULL REFERENCES messages,
+    address text NOT NULL,
+    token text NOT NULL UNIQUE,
+    is_given boolean NOT NULL DEFAULT false,
+    PRIMARY KEY (message_id, address)
+);

@@ -17,6 +17,11 @@ for name in [name for name in os.environ if name.startswith("EIDC_")]:
 os.environ["EIDC_CACHE_DIR"] = str(ROOT / ".eidc_cache")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("whole", "exchange"))
+
+
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("EIDC_DATA_DIR", str(tmp_path / "data"))

@@ -11,9 +11,9 @@ import obspy
 import pytest
 from PIL import Image
 
-from eidc.centre.detection_inputs import detect_in_files
-from eidc.centre.detection_outputs import Outputs, write_findings
-from eidc.centre.detection_reports import report_messages
+from eidc.centre.detection.inputs import detect_in_files
+from eidc.centre.detection.outputs import Outputs, write_findings
+from eidc.centre.detection.reports import report_messages
 from eidc.formats import miniseed
 from eidc.formats.files import read_file
 from eidc.formats.gse.waveforms import write_waveforms

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from eidc.centre.issuing import freeze
+from eidc.centre.lists.issuing import freeze
 from eidc.centre.queries.events import find_events, load_events
 from eidc.formats.gse.bulletins import write_bulletin
 from eidc.formats.gse.envelope import write_message

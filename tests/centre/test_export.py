@@ -14,12 +14,12 @@ from obspy.io.quakeml.core import _validate
 from obspy.io.stationxml.core import validate_stationxml
 
 from eidc.centre.export import FORMATS, Extract, format_for
-from eidc.centre.issuing import issue_now
-from eidc.centre.loading import ingest
+from eidc.centre.lists.issuing import issue_now
 from eidc.centre.queries.events import find_editions, find_events, load_edition, load_events
 from eidc.centre.queries.inventory import find_stations
 from eidc.centre.queries.readings import find_readings
 from eidc.centre.queries.waveforms import find_segments
+from eidc.centre.receiving.loading import ingest
 from eidc.centre.review.desk import reviewing
 from eidc.centre.review.event_operations import reject
 from eidc.formats import miniseed

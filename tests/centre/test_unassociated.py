@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from tests.support.centres import deliver
 from tests.support.reports import DAY, STATION_CSV, STATIONS, at, onset
 

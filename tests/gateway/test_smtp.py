@@ -6,7 +6,7 @@ import pytest
 
 from eidc import limits
 from eidc.centre import ndcs
-from eidc.centre.processing import process_waiting
+from eidc.centre.receiving.processing import process_waiting
 from eidc.gateway.smtp import serve_smtp
 from eidc.gateway.tls import server_context
 from tests.support.centres import mail, rows

@@ -5,10 +5,10 @@ import zipfile
 import pytest
 
 from eidc.centre import accounts
-from eidc.centre.backup import restore
 from eidc.centre.queries.waveforms import find_segments
-from eidc.centre.reprocessing import reprocess
 from eidc.centre.review.history import undo
+from eidc.centre.upkeep.backup import restore
+from eidc.centre.upkeep.reprocessing import reprocess
 from eidc.centre.workers import work_off
 from eidc.model.beams import Beam
 from eidc.model.readings import Noise, Section

@@ -11,8 +11,8 @@ import pytest
 from psycopg.conninfo import make_conninfo
 
 from eidc.centre.context import open_centre
-from eidc.centre.intake import accept
-from eidc.centre.processing import process
+from eidc.centre.receiving.intake import accept
+from eidc.centre.receiving.processing import process
 from eidc.settings import Settings
 from eidc.store.database import connect
 from eidc.store.embedded import EmbeddedServer

@@ -9,7 +9,7 @@ from lxml import html
 from starlette.testclient import TestClient
 
 from eidc.centre import accounts
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.formats.gse.inventory import write_channels
 from eidc.formats.gse.responses import write_responses
 from eidc.formats.gse.waveforms import write_waveforms

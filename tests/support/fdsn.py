@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import uvicorn
 
 from eidc.centre.conversation import converse
-from eidc.centre.issuing import freeze
+from eidc.centre.lists.issuing import freeze
 from eidc.formats import css
 from eidc.formats.reader import read_messages
 from eidc.model.events import Bulletin

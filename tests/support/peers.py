@@ -9,8 +9,8 @@ from itertools import count
 
 from procrastinate import PsycopgConnector
 
-from eidc.centre.intake import accept
 from eidc.centre.ndcs import register
+from eidc.centre.receiving.intake import accept
 from eidc.centre.workers import job_app, pulse
 from eidc.store import editions
 from eidc.store.messages import Delivery, Route

@@ -12,7 +12,7 @@ from starlette.testclient import TestClient
 from eidc.centre import ndcs
 from eidc.centre.autodrm import answer_mail
 from eidc.centre.conversation import converse
-from eidc.centre.issuing import freeze
+from eidc.centre.lists.issuing import freeze
 from eidc.formats.gse.envelope import write_message
 from eidc.formats.gse.waveforms import write_waveforms
 from eidc.formats.reader import read_messages

@@ -10,13 +10,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from eidc.centre import accounts, ndcs
-from eidc.centre.backup import back_up
 from eidc.centre.context import open_centre
-from eidc.centre.intake import accept
-from eidc.centre.issuing import issue_now
-from eidc.centre.loading import load_table
+from eidc.centre.lists.issuing import issue_now
+from eidc.centre.receiving.intake import accept
+from eidc.centre.receiving.loading import load_table
 from eidc.centre.review import event_operations, phase_operations
 from eidc.centre.review.desk import reviewing
+from eidc.centre.upkeep.backup import back_up
 from eidc.centre.workers import work_off
 from eidc.formats.gse import inventory
 from eidc.formats.gse.bulletins import write_bulletin

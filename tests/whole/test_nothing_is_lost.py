@@ -14,7 +14,7 @@ import pytest
 
 from eidc.centre import ndcs
 from eidc.centre.context import open_centre
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.settings import Settings
 from eidc.store.embedded import EmbeddedServer
 from tests.support.centres import deliver, mail, rows

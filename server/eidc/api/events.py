@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal
 
 from eidc.api.inputs import Picks, Stations, observations_of
-from eidc.centre.event_lists import form_events
+from eidc.centre.lists.event_lists import form_events
 from eidc.formats.regions import region_of
 from eidc.model.events import Event
 from eidc.seismology import location

@@ -4,8 +4,8 @@ import secrets
 
 from eidc.centre.context import Centre
 from eidc.centre.mailing import author_of, is_robot
+from eidc.centre.receiving.trust import is_signed_by
 from eidc.centre.tasks import Task
-from eidc.centre.trust import is_signed_by
 from eidc.formats.addresses import is_address
 from eidc.store import approvals, correspondents, ndcs
 from eidc.store.database import Connection

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from eidc.centre.autodrm import reply
 from eidc.centre.context import Centre
-from eidc.centre.intake import accept
-from eidc.centre.processing import messages_in, process
-from eidc.centre.receipts import receipt_message, refusal
+from eidc.centre.receiving.intake import accept
+from eidc.centre.receiving.processing import messages_in, process
+from eidc.centre.receiving.receipts import receipt_message, refusal
 from eidc.store import items, messages
 from eidc.store.messages import Delivery, State
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from eidc.centre.evidence import CODA, SURFACE_WAVES
-from eidc.centre.identity import reading_ids
+from eidc.centre.lists.evidence import CODA, SURFACE_WAVES
+from eidc.centre.lists.identity import reading_ids
 from eidc.model.events import Bulletin, Event
 from eidc.model.readings import Section
 from eidc.model.times import DAY, midnight

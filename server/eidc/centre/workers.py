@@ -12,13 +12,13 @@ from procrastinate.exceptions import ConnectorException
 
 from eidc.centre.autodrm import answer_mail
 from eidc.centre.context import Centre
-from eidc.centre.cycle import has_work, run_cycle
-from eidc.centre.detection_job import detection_is_due, search_due_hours
+from eidc.centre.detection.job import detection_is_due, search_due_hours
 from eidc.centre.exchange.answering import heed_peer
 from eidc.centre.exchange.logs import log_is_due, send_log
 from eidc.centre.health.summaries import days_to_summarise, send_summaries
-from eidc.centre.issuing import revise_feb
-from eidc.centre.processing import process
+from eidc.centre.lists.cycle import has_work, run_cycle
+from eidc.centre.lists.issuing import revise_feb
+from eidc.centre.receiving.processing import process
 from eidc.centre.subscriptions.deliveries import any_due, deliver_due
 from eidc.centre.tasks import Task
 from eidc.store import queue

@@ -9,8 +9,8 @@ from pathlib import Path
 def load_and_report(paths: Sequence[Path], received: datetime | None = None, *, again: bool = False) -> None:
     """Exits with 1 if a file gave nothing but problems. The other files are stored even then."""
     from eidc.centre.context import open_centre
-    from eidc.centre.loading import ingest
-    from eidc.centre.receipts import summary
+    from eidc.centre.receiving.loading import ingest
+    from eidc.centre.receiving.receipts import summary
     from eidc.store.messages import State
 
     faulty = False

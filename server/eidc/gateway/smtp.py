@@ -10,8 +10,8 @@ from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
 
 from eidc import limits
 from eidc.centre.context import Centre
-from eidc.centre.intake import accept
 from eidc.centre.ndcs import authenticate
+from eidc.centre.receiving.intake import accept
 from eidc.formats.mail import read_headers
 from eidc.model.problems import printable
 from eidc.store.database import DatabaseTrouble

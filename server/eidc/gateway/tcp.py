@@ -10,7 +10,7 @@ from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.conversation import converse
 from eidc.centre.ndcs import authenticate
-from eidc.centre.receipts import refusal
+from eidc.centre.receiving.receipts import refusal
 from eidc.formats.gse.framing import MessageFramer
 from eidc.gateway.streams import hang_up, open_streams, send, serve_clients
 from eidc.model.problems import InputError

@@ -5,7 +5,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
-from eidc.centre.metrics import Metrics
+from eidc.centre.upkeep.metrics import Metrics
 from eidc.store.database import DatabaseTrouble
 
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from eidc.centre.exchange.peers import precedence
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.centre.queries.events import find_events, load_events
 from eidc.formats import xb
 from eidc.formats.gse.envelope import write_message

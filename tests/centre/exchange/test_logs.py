@@ -4,10 +4,10 @@ import numpy as np
 import obspy
 import pytest
 
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.centre.ndcs import register
-from eidc.centre.receipts import notes_message
-from eidc.centre.status import centre_status
+from eidc.centre.receiving.receipts import notes_message
+from eidc.centre.upkeep.status import centre_status
 from eidc.centre.workers import work_off
 from eidc.formats.gse.exchange import MessageName, copy_note, log_note, request_note
 from eidc.model.messages import Envelope, Note

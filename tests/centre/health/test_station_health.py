@@ -4,9 +4,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from eidc.centre.cycle import run_cycle
 from eidc.centre.health import missing_serials, station_health
 from eidc.centre.health.stations import describe_gap
+from eidc.centre.lists.cycle import run_cycle
 from eidc.formats.gse.envelope import write_message
 from eidc.formats.gse.responses import write_responses
 from eidc.formats.gse.waveforms import write_waveforms

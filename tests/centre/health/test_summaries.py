@@ -4,12 +4,12 @@ from datetime import timedelta
 import pytest
 from typer.testing import CliRunner
 
-from eidc.centre.cycle import run_cycle
-from eidc.centre.event_lists import form_events
 from eidc.centre.health.summaries import send_summaries
+from eidc.centre.lists.cycle import run_cycle
+from eidc.centre.lists.event_lists import form_events
 from eidc.centre.ndcs import change, register
 from eidc.centre.simulated_reports import reports
-from eidc.centre.status import centre_status
+from eidc.centre.upkeep.status import centre_status
 from eidc.centre.workers import work_off
 from eidc.cli.commands.status import app
 from eidc.model.observations import Observations

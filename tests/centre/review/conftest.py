@@ -1,6 +1,6 @@
 import pytest
 
-from eidc.centre.cycle import run_cycle
+from eidc.centre.lists.cycle import run_cycle
 from eidc.centre.review.desk import reviewing
 from eidc.store import events, readings
 from tests.support.reports import DAY, at

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from eidc.centre import ndcs
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.centre.queries.events import find_events, load_events
 from eidc.centre.review import event_operations as events
 from eidc.centre.review import phase_operations as phases

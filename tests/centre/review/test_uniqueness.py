@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from eidc.centre.evidence import Evidence
+from eidc.centre.lists.evidence import Evidence
 from eidc.centre.review.soundness import is_sound, require_sound
 from eidc.centre.review.uniqueness import made_unique
 from eidc.model.observations import Observations

@@ -9,7 +9,7 @@ from eidc.centre.autodrm.invitations import Asked, ask_approval, invite
 from eidc.centre.autodrm.letters import letters_for
 from eidc.centre.context import Centre
 from eidc.centre.mailing import author_of, why_unanswerable
-from eidc.centre.processing import messages_in
+from eidc.centre.receiving.processing import messages_in
 from eidc.centre.replies.allowance import allowance_for, settle
 from eidc.centre.replies.letters import send
 from eidc.model.messages import Message, MessageKind

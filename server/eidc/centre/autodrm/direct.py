@@ -8,7 +8,7 @@ from eidc import limits
 from eidc.centre import consent
 from eidc.centre.autodrm.by_mail import return_address
 from eidc.centre.context import Centre
-from eidc.centre.receipts import refusal
+from eidc.centre.receiving.receipts import refusal
 from eidc.centre.replies import links
 from eidc.centre.replies.allowance import allowance_for, settle
 from eidc.centre.replies.reply import Reply, reply_to

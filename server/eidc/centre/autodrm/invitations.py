@@ -6,7 +6,7 @@ from eidc import limits
 from eidc.centre import consent
 from eidc.centre.autodrm.letters import letters_for
 from eidc.centre.context import Centre
-from eidc.centre.receipts import notes_message, reply_envelope
+from eidc.centre.receiving.receipts import notes_message, reply_envelope
 from eidc.centre.replies.allowance import Allowance, megabytes
 from eidc.centre.replies.letters import send
 from eidc.formats.layout import lay_out

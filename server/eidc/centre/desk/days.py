@@ -6,8 +6,8 @@ from datetime import date, datetime
 from eidc.centre.context import Centre
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.doubts import breaches, doubts
-from eidc.centre.evidence import CODA, SURFACE_WAVES
-from eidc.centre.timetable import Step, next_step
+from eidc.centre.lists.evidence import CODA, SURFACE_WAVES
+from eidc.centre.lists.timetable import Step, next_step
 from eidc.model.events import Event
 from eidc.model.readings import Reading
 from eidc.model.stations import Station

@@ -10,7 +10,7 @@ from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.days import loose_readings
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.overview import outlines_of_day
-from eidc.centre.evidence import DEPTH_HELD, gather
+from eidc.centre.lists.evidence import DEPTH_HELD, gather
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.observations import Observations
 from eidc.model.stations import Station

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from eidc.centre import intake
 from eidc.centre.context import Centre
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.overview import RECENT
+from eidc.centre.lists.timetable import reading_class
 from eidc.centre.ndcs import registered
-from eidc.centre.processing import messages_in, process
-from eidc.centre.timetable import reading_class
+from eidc.centre.receiving import intake
+from eidc.centre.receiving.processing import messages_in, process
 from eidc.model.problems import InputError, printable
 from eidc.store import items, mailboxes, messages, ndcs, outbox, readings
 from eidc.store.database import Connection

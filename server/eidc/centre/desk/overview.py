@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from eidc.centre.context import Centre
-from eidc.centre.timetable import Step, next_step
+from eidc.centre.lists.timetable import Step, next_step
 from eidc.store import days, editions, mailboxes, summaries
 from eidc.store.database import Connection
 from eidc.store.editions import Edition

@@ -8,7 +8,7 @@ import numpy as np
 
 from eidc.centre.context import Centre
 from eidc.centre.desk.instruments import instrument_of
-from eidc.centre.evidence import SURFACE_WAVES
+from eidc.centre.lists.evidence import SURFACE_WAVES
 from eidc.centre.queries.waveforms import find_streams, stream_segments
 from eidc.model.events import Event, Origin
 from eidc.model.observations import Observations

@@ -11,8 +11,8 @@ from eidc.centre.context import Centre
 from eidc.centre.exchange.logs import edition_name, heed_log
 from eidc.centre.exchange.peers import all_centres, peers_of
 from eidc.centre.exchange.sending import send_edition, send_notes
-from eidc.centre.intake import record
-from eidc.centre.processing import messages_in
+from eidc.centre.receiving.intake import record
+from eidc.centre.receiving.processing import messages_in
 from eidc.formats.gse.exchange import MessageName, Name, copy_note, read_correspondence
 from eidc.model.messages import Note
 from eidc.model.problems import InputError

@@ -7,7 +7,7 @@ from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.exchange.peers import all_centres, last_log_time, log_period, logged_for, peers_of
 from eidc.centre.exchange.sending import send_notes
-from eidc.centre.replaying import replay
+from eidc.centre.receiving.replaying import replay
 from eidc.formats.gse.exchange import EditionName, LogEntry, MessageName, Name, log_note, request_note
 from eidc.store import days, editions, message_logs, parcels, reading_histories, rounds
 from eidc.store.database import Connection

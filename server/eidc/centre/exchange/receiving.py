@@ -5,7 +5,7 @@ from datetime import date
 
 from eidc.centre.context import Centre
 from eidc.centre.exchange.peers import logged_for, outranking, peers_of
-from eidc.centre.filing import file_contents
+from eidc.centre.receiving.filing import file_contents
 from eidc.centre.tasks import Task
 from eidc.formats.gse.exchange import LOG, RETRANSMIT
 from eidc.model.events import Bulletin

@@ -8,10 +8,10 @@ from statistics import median
 from typing import TypeVar
 
 from eidc.centre.context import Centre
-from eidc.centre.evidence import SURFACE_WAVES
 from eidc.centre.health import spans
 from eidc.centre.health.headers import header_findings
 from eidc.centre.health.spans import Span
+from eidc.centre.lists.evidence import SURFACE_WAVES
 from eidc.model.health import StationHealth
 from eidc.model.observations import Observations
 from eidc.model.readings import Reading

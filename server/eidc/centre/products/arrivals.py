@@ -6,12 +6,12 @@ from datetime import timedelta
 from functools import partial
 
 from eidc.centre.context import Centre
+from eidc.centre.lists.timetable import reading_class
 from eidc.centre.products.answers import Answer, listing
 from eidc.centre.products.events import chosen_events, why_no_events
 from eidc.centre.queries.events import find_events, load_events
 from eidc.centre.queries.inventory import latest_stations, network_at
 from eidc.centre.queries.readings import find_readings, is_wanted
-from eidc.centre.timetable import reading_class
 from eidc.formats.gse import arrivals
 from eidc.formats.gse.phases import reading_values
 from eidc.formats.layout import lay_out

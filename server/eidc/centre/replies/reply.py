@@ -9,7 +9,7 @@ from itertools import chain
 from eidc.centre.context import Centre
 from eidc.centre.products import answer_to
 from eidc.centre.products.answers import Answer
-from eidc.centre.receipts import reply_envelope
+from eidc.centre.receiving.receipts import reply_envelope
 from eidc.centre.replies.allowance import Allowance
 from eidc.formats.gse.envelope import VERSIONS, write_message
 from eidc.formats.gse.notes import write_note

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from eidc.centre.evidence import Evidence
-from eidc.centre.identity import reading_ids
+from eidc.centre.lists.evidence import Evidence
+from eidc.centre.lists.identity import reading_ids
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.readings import Reading
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from eidc.centre.context import Centre
-from eidc.centre.evidence import SURFACE_WAVES, Evidence, gather
-from eidc.centre.identity import reading_ids
+from eidc.centre.lists.evidence import SURFACE_WAVES, Evidence, gather
+from eidc.centre.lists.identity import reading_ids
 from eidc.centre.review.arrivals import with_codes
 from eidc.centre.review.soundness import judged
 from eidc.centre.review.uniqueness import giving_up

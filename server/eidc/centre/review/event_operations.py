@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from eidc import limits
-from eidc.centre.evidence import DEPTH_HELD, Evidence, gather
-from eidc.centre.identity import reading_ids
+from eidc.centre.lists.evidence import DEPTH_HELD, Evidence, gather
+from eidc.centre.lists.identity import reading_ids
 from eidc.centre.review.arrivals import undefining, with_arrivals, with_section_mates, without
 from eidc.centre.review.desk import Desk
 from eidc.centre.review.soundness import fit_to_issue, require_sound

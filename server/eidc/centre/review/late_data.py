@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from eidc.centre.evidence import Evidence
+from eidc.centre.lists.evidence import Evidence
 from eidc.centre.review.arrivals import fitted, undefining, with_arrivals, with_codes
 from eidc.centre.review.soundness import judged
 from eidc.model.events import Arrival, Event

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import datetime
 
-from eidc.centre.evidence import SURFACE_WAVES, Evidence
-from eidc.centre.identity import reading_ids
+from eidc.centre.lists.evidence import SURFACE_WAVES, Evidence
+from eidc.centre.lists.identity import reading_ids
 from eidc.centre.review.arrivals import (
     changed,
     fitted,

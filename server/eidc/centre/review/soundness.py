@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from eidc.centre.evidence import Evidence
+from eidc.centre.lists.evidence import Evidence
 from eidc.centre.review.arrivals import undefining
 from eidc.model.events import Arrival, Event, Verdict
 from eidc.model.problems import InputError

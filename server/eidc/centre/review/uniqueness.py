@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from eidc.centre.evidence import Evidence
-from eidc.centre.identity import are_near, reading_ids
+from eidc.centre.lists.evidence import Evidence
+from eidc.centre.lists.identity import are_near, reading_ids
 from eidc.centre.review.arrivals import is_defining, with_codes, with_section_mates, without
 from eidc.centre.review.soundness import fit_to_issue, judged
 from eidc.model.events import Event

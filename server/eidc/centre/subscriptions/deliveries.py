@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from eidc import limits
 from eidc.centre.context import Centre
-from eidc.centre.receipts import reply_envelope
+from eidc.centre.receiving.receipts import reply_envelope
 from eidc.centre.replies.allowance import allowance_for, settle
 from eidc.centre.replies.letters import letters_of, send
 from eidc.centre.replies.reply import Reply

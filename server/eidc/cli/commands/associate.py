@@ -21,8 +21,8 @@ def associate(
     """Form and locate events from readings. Needs no database."""
     from dataclasses import replace
 
-    from eidc.centre.event_lists import form_events, unassociated
-    from eidc.centre.list_files import check_output, read_observations, read_table
+    from eidc.centre.lists.event_lists import form_events, unassociated
+    from eidc.centre.lists.list_files import check_output, read_observations, read_table
     from eidc.cli.progress import shown_progress
     from eidc.formats.attenuation import read_attenuation
     from eidc.formats.curves import read_curves

@@ -8,8 +8,8 @@ app = typer.Typer()
 @app.command()
 def backup(file: Path) -> None:
     """Write the whole database, as it stands at one moment, to a file. The server may be running."""
-    from eidc.centre.backup import back_up, described
     from eidc.centre.context import open_centre
+    from eidc.centre.upkeep.backup import back_up, described
     from eidc.cli.progress import shown_progress
 
     with open_centre() as centre, shown_progress() as progress:

@@ -24,7 +24,7 @@ def compare(
     time_s: Annotated[float, typer.Option(min=0, max=86400, help="The same for its origin times.")] = 50,
 ) -> None:
     """Set two event lists side by side: matched, missed and extra events. Needs no database."""
-    from eidc.centre.list_files import read_event_list
+    from eidc.centre.lists.list_files import read_event_list
     from eidc.seismology import comparison
 
     reference, judged = (read_event_list(path, partial(typer.echo, err=True)).events for path in (first, second))

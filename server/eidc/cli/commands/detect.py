@@ -24,8 +24,8 @@ def detect(
     """Detect and locate distant earthquakes in a network's waveforms. Needs no database."""
     from datetime import UTC, datetime
 
-    from eidc.centre.detection_inputs import detect_in_files
-    from eidc.centre.detection_outputs import Outputs, write_findings
+    from eidc.centre.detection.inputs import detect_in_files
+    from eidc.centre.detection.outputs import Outputs, write_findings
     from eidc.cli.progress import shown_progress
     from eidc.model.problems import printable
     from eidc.model.times import iso

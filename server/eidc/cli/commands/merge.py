@@ -15,7 +15,7 @@ def merge(
     output: Annotated[Path, typer.Option(help="The merged list: .xml (QuakeML), .ims, .xb or .csv.")],
 ) -> None:
     """Merge event lists by Appendix J, so that each event stands once. Needs no database."""
-    from eidc.centre.list_files import check_output, read_event_list
+    from eidc.centre.lists.list_files import check_output, read_event_list
     from eidc.formats.event_files import write_event_file
     from eidc.seismology import merging
 

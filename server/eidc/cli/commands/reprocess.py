@@ -11,8 +11,8 @@ def reprocess(
     message: Annotated[int | None, typer.Option(metavar="ID", min=1, max=2**63 - 1, help="Only this one.")] = None,
 ) -> None:
     """Derive everything again from the raw messages. Ids, analysts' work and editions stay; nothing is sent twice."""
-    from eidc.centre import reprocessing
     from eidc.centre.context import open_centre
+    from eidc.centre.upkeep import reprocessing
     from eidc.cli.progress import shown_progress
 
     with open_centre() as centre, shown_progress() as progress:

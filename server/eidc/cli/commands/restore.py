@@ -12,8 +12,8 @@ def restore(
     replace: Annotated[bool, typer.Option("--replace", help="Discard all that the centre holds now.")] = False,
 ) -> None:
     """Load a backup of this or an earlier release into an empty centre. The server may be running."""
-    from eidc.centre import backup
     from eidc.centre.context import open_centre
+    from eidc.centre.upkeep import backup
     from eidc.cli.progress import shown_progress
 
     with open_centre() as centre, shown_progress() as progress:

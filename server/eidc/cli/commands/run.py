@@ -20,7 +20,7 @@ class Kind(StrEnum):
 def run(kind: Annotated[Kind, typer.Argument(case_sensitive=False)], day: Day) -> None:
     """Issue an edition of a data day now, from all that has been received."""
     from eidc.centre.context import open_centre
-    from eidc.centre.issuing import issue_now
+    from eidc.centre.lists.issuing import issue_now
     from eidc.centre.queries.readings import find_readings
     from eidc.cli.progress import shown_progress
     from eidc.model.requests import Constraints, Range

@@ -11,7 +11,7 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print one JSON 
     from pydantic import TypeAdapter
 
     from eidc.centre.context import open_centre
-    from eidc.centre.status import Status, centre_status
+    from eidc.centre.upkeep.status import Status, centre_status
     from eidc.formats.layout import lay_out
 
     with open_centre() as centre:

@@ -17,7 +17,7 @@ class Table(StrEnum):
 @tables.command()
 def load(table: Table, file: Path) -> None:
     """Use this file from now on, in place of any loaded before."""
-    from eidc.centre.list_files import read_table
+    from eidc.centre.lists.list_files import read_table
 
     read_table(file, partial(_put, table))
     print(f"{file} is loaded.")
@@ -32,7 +32,7 @@ def reset(table: Table) -> None:
 
 def _put(table: Table, content: bytes | None) -> None:
     from eidc.centre.context import open_centre
-    from eidc.centre.loading import load_table
+    from eidc.centre.receiving.loading import load_table
 
     with open_centre() as centre:
         load_table(centre, table.value, content)

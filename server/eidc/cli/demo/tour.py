@@ -12,9 +12,9 @@ from statistics import median
 
 from eidc.centre import accounts, ndcs
 from eidc.centre.context import Centre, open_centre
-from eidc.centre.event_lists import form_events
-from eidc.centre.issuing import issue_now
-from eidc.centre.loading import ingest
+from eidc.centre.lists.event_lists import form_events
+from eidc.centre.lists.issuing import issue_now
+from eidc.centre.receiving.loading import ingest
 from eidc.centre.simulated_reports import SENDER, reports, waveform_messages
 from eidc.cli.demo.caucasus import RealEvent, caucasus_1967
 from eidc.cli.demo.stage import NDC_ADDRESS, Stage, running_centre

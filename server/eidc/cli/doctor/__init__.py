@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from eidc.centre.context import open_centre
-from eidc.centre.doctor import examine
+from eidc.centre.upkeep.doctor import examine
 from eidc.cli.doctor import machine, network
 from eidc.model.diagnoses import Diagnosis, Severity, fault, ok
 from eidc.model.problems import InputError

@@ -7,7 +7,7 @@ from starlette.responses import Response
 from eidc.centre.desk import days, differences
 from eidc.centre.desk.days import DayHeading
 from eidc.centre.desk.overview import days_before, overview
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists.issuing import issue_now
 from eidc.model.times import DAY, midnight
 from eidc.web.desk import points
 from eidc.web.desk.fields import read_day

@@ -8,7 +8,7 @@ from eidc.centre.context import Centre
 from eidc.centre.exchange.peers import is_by_mail, log_period, peers_of, precedence
 from eidc.centre.health import missing_serials, station_health
 from eidc.centre.health.stations import EXPECTED_FOR, describe_gap
-from eidc.centre.timetable import Step, next_step
+from eidc.centre.lists.timetable import Step, next_step
 from eidc.model.stations import Station
 from eidc.settings import Peer
 from eidc.store import days, editions, inventory, mailboxes, ndcs, parcels, readings, reporting

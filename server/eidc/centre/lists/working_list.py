@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from eidc.centre.context import Centre
-from eidc.centre.event_lists import form_events
-from eidc.centre.evidence import CODA, SURFACE_WAVES, Evidence, gather
-from eidc.centre.identity import heir, identify, reading_ids
+from eidc.centre.lists.event_lists import form_events
+from eidc.centre.lists.evidence import CODA, SURFACE_WAVES, Evidence, gather
+from eidc.centre.lists.identity import heir, identify, reading_ids
 from eidc.centre.review.late_data import with_late_data
 from eidc.centre.review.uniqueness import made_unique
 from eidc.model.events import Event

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from eidc.centre.context import Centre
-from eidc.centre.cycle import overdue_steps
 from eidc.centre.exchange.peers import peers_of
+from eidc.centre.lists.cycle import overdue_steps
 from eidc.model.diagnoses import Diagnosis, fault, ok, warning
 from eidc.model.stations import Station
 from eidc.settings import Settings

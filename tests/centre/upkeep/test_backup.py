@@ -6,7 +6,7 @@ import psycopg
 import pytest
 from typer.testing import CliRunner
 
-from eidc.centre.backup import back_up, restore
+from eidc.centre.upkeep.backup import back_up, restore
 from eidc.centre.workers import work_off
 from eidc.cli.main import build_app
 from eidc.model.problems import InputError

@@ -4,10 +4,11 @@ from datetime import timedelta
 import pytest
 from typer.testing import CliRunner
 
-from eidc.centre import ndcs, processing
-from eidc.centre.backup import back_up, restore
-from eidc.centre.loading import ingest
-from eidc.centre.reprocessing import reprocess
+from eidc.centre import ndcs
+from eidc.centre.receiving import processing
+from eidc.centre.receiving.loading import ingest
+from eidc.centre.upkeep.backup import back_up, restore
+from eidc.centre.upkeep.reprocessing import reprocess
 from eidc.centre.workers import work_off
 from eidc.cli.commands.reprocess import app
 from eidc.formats.reader import read_messages

@@ -7,18 +7,18 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from eidc.centre import trust
 from eidc.centre.context import Centre
-from eidc.centre.corrections import same_onsets
-from eidc.centre.cycle import refresh
 from eidc.centre.exchange.receiving import is_exchange
-from eidc.centre.filing import file_data, rebuild_inventory
-from eidc.centre.intake import requeue
-from eidc.centre.processing import ASKING, allowed_part, credited, digest_of, messages_in, process
-from eidc.centre.receipts import receipt_for
-from eidc.centre.summary_switch import SWITCH
-from eidc.centre.timetable import steps_in_cycle
-from eidc.centre.working_list import rework_day
+from eidc.centre.lists.cycle import refresh
+from eidc.centre.lists.timetable import steps_in_cycle
+from eidc.centre.lists.working_list import rework_day
+from eidc.centre.receiving import trust
+from eidc.centre.receiving.corrections import same_onsets
+from eidc.centre.receiving.filing import file_data, rebuild_inventory
+from eidc.centre.receiving.intake import requeue
+from eidc.centre.receiving.processing import ASKING, allowed_part, credited, digest_of, messages_in, process
+from eidc.centre.receiving.receipts import receipt_for
+from eidc.centre.receiving.summary_switch import SWITCH
 from eidc.model.messages import Contents, Message, MessageKind
 from eidc.model.problems import InputError
 from eidc.model.progress import Progress, no_progress

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from eidc.centre.context import Centre
-from eidc.centre.issuing import issue
+from eidc.centre.lists.issuing import issue
+from eidc.centre.lists.timetable import Step, next_step
+from eidc.centre.lists.working_list import rework_hours
 from eidc.centre.tasks import Task
-from eidc.centre.timetable import Step, next_step
-from eidc.centre.working_list import rework_hours
 from eidc.model.times import DAY, midnight
 from eidc.store import days, messages
 from eidc.store.database import Connection, DatabaseTrouble, Lock, lock

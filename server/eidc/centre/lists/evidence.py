@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 
 from eidc.centre.context import Centre
-from eidc.centre.event_lists import labelled
+from eidc.centre.lists.event_lists import labelled
 from eidc.formats.attenuation import read_attenuation
 from eidc.formats.curves import read_curves
 from eidc.model.attenuation import AttenuationTable

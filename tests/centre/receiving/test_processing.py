@@ -1,7 +1,8 @@
 import pytest
 
-from eidc.centre import ndcs, processing
-from eidc.centre.intake import accept, release, requeue
+from eidc.centre import ndcs
+from eidc.centre.receiving import processing
+from eidc.centre.receiving.intake import accept, release, requeue
 from eidc.centre.workers import work_off
 from eidc.model.readings import Noise, Section
 from eidc.model.stations import Interval, Outage

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from eidc.centre.context import Centre
-from eidc.centre.summary_switch import SWITCH
+from eidc.centre.receiving.summary_switch import SWITCH
 from eidc.centre.tasks import Task
 from eidc.formats.mail import read_headers
 from eidc.store import items, messages, ndcs

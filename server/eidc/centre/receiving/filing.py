@@ -6,10 +6,10 @@ from datetime import datetime
 
 from eidc import limits
 from eidc.centre.context import Centre
-from eidc.centre.corrections import Filed, file_readings
-from eidc.centre.received_bulletins import file_bulletin, own_readings
-from eidc.centre.replaying import replay_if_overtaken
-from eidc.centre.timetable import steps_in_cycle
+from eidc.centre.lists.timetable import steps_in_cycle
+from eidc.centre.receiving.corrections import Filed, file_readings
+from eidc.centre.receiving.received_bulletins import file_bulletin, own_readings
+from eidc.centre.receiving.replaying import replay_if_overtaken
 from eidc.model.beams import Beam
 from eidc.model.messages import Contents
 from eidc.model.problems import Problem

@@ -7,7 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import TypeVar
 
-from eidc.centre.list_files import Warn
+from eidc.centre.lists.list_files import Warn
 from eidc.formats.files import read_file
 from eidc.formats.waveform_spool import Spool, read_in_parts
 from eidc.model.detections import Finding

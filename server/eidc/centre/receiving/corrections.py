@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
-from eidc.centre.restating import restate
+from eidc.centre.receiving.restating import restate
 from eidc.model.readings import Reading
 from eidc.store import items, readings, stated_readings
 from eidc.store.database import Connection

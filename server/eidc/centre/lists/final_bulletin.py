@@ -8,8 +8,8 @@ from datetime import date
 from eidc.centre.context import Centre
 from eidc.centre.exchange.agreement import ACROSS_MIDNIGHT, agreed_feb, last_events, say_the_same
 from eidc.centre.exchange.peers import peers_of
-from eidc.centre.identity import are_near, defining_ids
-from eidc.centre.linking import with_own_readings
+from eidc.centre.lists.identity import are_near, defining_ids
+from eidc.centre.receiving.linking import with_own_readings
 from eidc.model.events import Arrival, Bulletin, Event, Origin
 from eidc.model.times import DAY, midnight
 from eidc.seismology.merging import merge

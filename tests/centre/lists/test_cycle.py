@@ -4,11 +4,11 @@ from datetime import timedelta
 import psycopg
 import pytest
 
-from eidc.centre import working_list
-from eidc.centre.cycle import run_cycle
-from eidc.centre.intake import accept
-from eidc.centre.issuing import issue_now
+from eidc.centre.lists import working_list
+from eidc.centre.lists.cycle import run_cycle
+from eidc.centre.lists.issuing import issue_now
 from eidc.centre.queries.events import find_events, load_events
+from eidc.centre.receiving.intake import accept
 from eidc.centre.workers import work_off
 from eidc.model.requests import Constraints
 from eidc.store.messages import Delivery, Route

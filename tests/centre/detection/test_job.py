@@ -1,6 +1,7 @@
 import pytest
 
-from eidc.centre import detection_job, ndcs
+from eidc.centre import ndcs
+from eidc.centre.detection import job as detection_job
 from eidc.centre.workers import work_off
 from eidc.formats import miniseed
 from eidc.formats.station_lists import write_csv

@@ -6,7 +6,7 @@ from datetime import timedelta
 from itertools import groupby
 
 from eidc.centre.context import Centre
-from eidc.centre.linking import with_own_readings
+from eidc.centre.receiving.linking import with_own_readings
 from eidc.centre.unassociated import with_unassociated
 from eidc.model.events import Bulletin, Event
 from eidc.model.messages import Contents

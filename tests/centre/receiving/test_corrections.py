@@ -3,7 +3,7 @@ from itertools import permutations
 
 import pytest
 
-from eidc.centre.timetable import reading_class
+from eidc.centre.lists.timetable import reading_class
 from eidc.settings import Deadlines
 from eidc.store import readings
 from eidc.store.messages import Route

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import cmp_to_key
 
-from eidc.centre.corrections import is_later, same_onsets
+from eidc.centre.receiving.corrections import is_later, same_onsets
 from eidc.model.readings import Reading
 from eidc.store import items, reading_histories, readings
 from eidc.store.database import Connection

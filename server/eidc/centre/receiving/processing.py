@@ -4,13 +4,13 @@ import hashlib
 import logging
 from dataclasses import replace
 
-from eidc.centre import trust
 from eidc.centre.context import Centre
 from eidc.centre.exchange.receiving import is_exchange, take_exchange
-from eidc.centre.filing import file_contents
-from eidc.centre.intake import record
-from eidc.centre.receipts import mail_receipts, receipt_for, with_other_parts
-from eidc.centre.summary_switch import take_switch
+from eidc.centre.receiving import trust
+from eidc.centre.receiving.filing import file_contents
+from eidc.centre.receiving.intake import record
+from eidc.centre.receiving.receipts import mail_receipts, receipt_for, with_other_parts
+from eidc.centre.receiving.summary_switch import take_switch
 from eidc.centre.tasks import Task
 from eidc.formats.gse.pieces import join_pieces
 from eidc.formats.reader import read_messages

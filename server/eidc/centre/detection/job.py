@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 
 from eidc.centre.context import Centre
-from eidc.centre.detection_inputs import described
-from eidc.centre.detection_reports import report_messages
-from eidc.centre.intake import record
+from eidc.centre.detection.inputs import described
+from eidc.centre.detection.reports import report_messages
 from eidc.centre.queries.inventory import find_channels, find_responses, find_stations
 from eidc.centre.queries.waveforms import find_streams, stream_segments
+from eidc.centre.receiving.intake import record
 from eidc.model.messages import Contents
 from eidc.model.observations import Observations
 from eidc.model.requests import Constraints

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from eidc.centre.detection_reports import joined_spans, report_messages
+from eidc.centre.detection.reports import joined_spans, report_messages
 from eidc.formats.detection_csv import write_detections, write_noise
 from eidc.formats.event_files import check_extension, write_event_file
 from eidc.formats.regions import region_of

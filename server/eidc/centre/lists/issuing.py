@@ -5,14 +5,14 @@ from dataclasses import replace
 from datetime import date
 
 from eidc.centre.context import Centre
-from eidc.centre.evidence import gather
 from eidc.centre.exchange.sending import send_edition
-from eidc.centre.final_bulletin import compile_feb, revised_feb
-from eidc.centre.processing import process_waiting
+from eidc.centre.lists.evidence import gather
+from eidc.centre.lists.final_bulletin import compile_feb, revised_feb
+from eidc.centre.lists.working_list import rework_day, settle_day
+from eidc.centre.receiving.processing import process_waiting
 from eidc.centre.review.soundness import fit_to_issue
 from eidc.centre.tasks import Task
 from eidc.centre.unassociated import with_unassociated
-from eidc.centre.working_list import rework_day, settle_day
 from eidc.model.events import Bulletin
 from eidc.model.progress import Progress, no_progress
 from eidc.model.times import DAY, midnight

@@ -5,9 +5,9 @@ from datetime import datetime
 from pathlib import Path
 
 from eidc.centre.context import Centre
-from eidc.centre.intake import accept_all
-from eidc.centre.processing import process, process_waiting
-from eidc.centre.timetable import steps_in_cycle
+from eidc.centre.lists.timetable import steps_in_cycle
+from eidc.centre.receiving.intake import accept_all
+from eidc.centre.receiving.processing import process, process_waiting
 from eidc.formats import css
 from eidc.formats.attenuation import read_attenuation
 from eidc.formats.curves import read_curves

@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from eidc.centre.context import Centre
-from eidc.centre.cycle import overdue_steps
+from eidc.centre.lists.cycle import overdue_steps
 from eidc.store import queue, vitals
 from eidc.store.database import Connection, DatabaseTrouble
 

@@ -1,0 +1,1 @@
+"""The network detector, on files and on stored waveforms."""

@@ -1,0 +1,1 @@
+"""From readings to the working list and its editions."""

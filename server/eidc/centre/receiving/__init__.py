@@ -1,0 +1,1 @@
+"""From a raw message to what it brought."""

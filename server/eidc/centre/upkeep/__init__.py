@@ -1,0 +1,1 @@
+"""Keeping a centre sound, and seeing that it is."""
