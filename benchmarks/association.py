@@ -1,6 +1,6 @@
 """Recall, precision, error, speed and memory of `eidc associate`, beside GLASS3's list and PyOcto.
 
-    python benchmarks/association.py [--bench FOLDER] [--no-pyocto] [--scaling] [--cold]
+    python -m benchmarks.association [--bench FOLDER] [--no-pyocto] [--scaling] [--cold]
 
 CPU time and memory are those of the whole command: starting Python, reading, magnitudes and writing.
 """

@@ -15,10 +15,10 @@ PASSWORD = "caf\N{LATIN SMALL LETTER E WITH ACUTE} au lait"
 @pytest.fixture(autouse=True)
 def _anna(centre, monkeypatch):
     monkeypatch.setattr(accounts, "_hasher", PasswordHasher(time_cost=1, memory_cost=64, parallelism=1))
-    add_user(centre, "Anna", "analyst", PASSWORD)
+    add_user(centre, "Duty", "analyst", PASSWORD)
 
 
-def attempt(centre, name="anna", password="wrong", address="one"):
+def attempt(centre, name="duty", password="wrong", address="one"):
     try:
         return user_of(centre, log_in(centre, name, password, address)).name
     except InputError as error:
@@ -26,12 +26,12 @@ def attempt(centre, name="anna", password="wrong", address="one"):
 
 
 def test_a_login_takes_the_name_and_password_as_any_keyboard_types_them(centre):
-    assert attempt(centre, " ANNA ", "cafe\N{COMBINING ACUTE ACCENT} au lait") == "anna"
-    assert attempt(centre, "anna", PASSWORD.upper()) is attempt(centre, "nobody\x00", PASSWORD) is InputError
+    assert attempt(centre, " DUTY ", "cafe\N{COMBINING ACUTE ACCENT} au lait") == "duty"
+    assert attempt(centre, "duty", PASSWORD.upper()) is attempt(centre, "nobody\x00", PASSWORD) is InputError
 
 
 def test_neither_password_nor_token_is_stored(centre):
-    token = log_in(centre, "anna", PASSWORD, "one")
+    token = log_in(centre, "duty", PASSWORD, "one")
     ((password_hash, token_hash),) = rows(
         centre, "SELECT password_hash, token_hash FROM users JOIN logins USING (name)"
     )
@@ -40,7 +40,7 @@ def test_neither_password_nor_token_is_stored(centre):
 
 
 def test_a_login_lasts_while_it_is_used(centre):
-    token = log_in(centre, "anna", PASSWORD, "one")
+    token = log_in(centre, "duty", PASSWORD, "one")
     for _ in range(3):
         centre.now.advance(hours=11)
         assert user_of(centre, token)
@@ -49,11 +49,11 @@ def test_a_login_lasts_while_it_is_used(centre):
 
 
 def test_a_new_password_or_a_removal_ends_every_login(centre):
-    token = log_in(centre, "anna", PASSWORD, "one")
-    set_password(centre, "anna", "another one")
+    token = log_in(centre, "duty", PASSWORD, "one")
+    set_password(centre, "duty", "another one")
     assert user_of(centre, token) is None
-    token = log_in(centre, "anna", "another one", "one")
-    remove_user(centre, "anna")
+    token = log_in(centre, "duty", "another one", "one")
+    remove_user(centre, "duty")
     assert user_of(centre, token) is None
 
 
@@ -62,9 +62,9 @@ def test_guesses_made_at_once_are_counted_and_lock_out_only_their_address(centre
         outcomes = list(pool.map(lambda _: attempt(centre), range(16)))
     assert outcomes.count(InputError) == limits.WRONG_PASSWORDS
     assert attempt(centre, password=PASSWORD) is ThrottledError
-    assert attempt(centre, password=PASSWORD, address="another") == "anna"
+    assert attempt(centre, password=PASSWORD, address="another") == "duty"
     centre.now.advance(minutes=16)
-    assert attempt(centre, password=PASSWORD) == "anna"
+    assert attempt(centre, password=PASSWORD) == "duty"
 
 
 def test_guesses_are_limited_across_addresses_and_across_names(centre, monkeypatch):
@@ -77,10 +77,10 @@ def test_guesses_are_limited_across_addresses_and_across_names(centre, monkeypat
 @pytest.mark.parametrize(
     ("name", "role", "password", "reason"),
     [
-        ("ANNA", "admin", PASSWORD, "already"),
+        ("DUTY", "admin", PASSWORD, "already"),
         ("two words", "admin", PASSWORD, "no user name"),
-        ("bert", "king", PASSWORD, "analyst or admin"),
-        ("bert", "admin", "", "a password has"),
+        ("relief", "king", PASSWORD, "analyst or admin"),
+        ("relief", "admin", "", "a password has"),
     ],
 )
 def test_a_bad_account_is_refused(centre, name, role, password, reason):

@@ -6,12 +6,12 @@ def test_a_user_is_added_listed_given_a_new_password_and_removed(centre):
     def run(*arguments, stdin=""):
         return eidc("user", *arguments, stdin=stdin, EIDC_DATABASE_URL=centre.database.url)
 
-    assert run("add", "anna", "--role", "admin", "--password-stdin", stdin=" with blanks \r\n").returncode == 0
-    assert user_of(centre, log_in(centre, "anna", " with blanks ", "")).is_admin
-    assert run("list").stdout.split() == ["anna", "admin"]
+    assert run("add", "duty", "--role", "admin", "--password-stdin", stdin=" with blanks \r\n").returncode == 0
+    assert user_of(centre, log_in(centre, "duty", " with blanks ", "")).is_admin
+    assert run("list").stdout.split() == ["duty", "admin"]
 
-    assert "--password-stdin" in run("password", "anna").stderr
-    run("password", "anna", "--password-stdin", stdin="without newline")
-    token = log_in(centre, "anna", "without newline", "")
-    run("remove", "anna")
+    assert "--password-stdin" in run("password", "duty").stderr
+    run("password", "duty", "--password-stdin", stdin="without newline")
+    token = log_in(centre, "duty", "without newline", "")
+    run("remove", "duty")
     assert user_of(centre, token) is None

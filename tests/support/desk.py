@@ -47,7 +47,7 @@ def stock_day(centre):
     issue_now(centre, "IEL", DAY)
     deliver(centre, report(*earthquake(LARGE, ["KILO"]), *earthquake(MISSED, latitude=28.0, longitude=57.0), serial=2))
     register(centre)
-    accounts.add_user(centre, "anna", "analyst", PASSWORD)
+    accounts.add_user(centre, "duty", "analyst", PASSWORD)
     accounts.add_user(centre, "root", "admin", PASSWORD)
 
 
@@ -103,7 +103,7 @@ class Visitor(TestClient):
     def csrf(self):
         return self.page("/request").xpath("//input[@name='csrf']/@value")[0]
 
-    def log_in(self, name="anna", password=PASSWORD, **fields):
+    def log_in(self, name="duty", password=PASSWORD, **fields):
         return self.post("/login", data={"name": name, "password": password, "csrf": self.csrf(), **fields})
 
     def submit(self, path, **fields):

@@ -31,7 +31,7 @@ def public(centre):
 
 @pytest.fixture
 def analyst(centre):
-    return _logged_in(centre, "anna")
+    return _logged_in(centre, "duty")
 
 
 @pytest.fixture

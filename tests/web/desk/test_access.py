@@ -58,7 +58,7 @@ def test_the_public_sees_work_only_once_it_is_issued(centre, public, analyst):
 
     analyst.submit(f"{DAY_PAGE}/issue")
     assert "felt widely" in public.text(f"/events/{large.id}")
-    assert "anna" not in public.text(f"/events/{large.id}") + public.text(formed)
+    assert "duty" not in public.text(f"/events/{large.id}") + public.text(formed)
     assert "private remark" not in public.text(f"/events/{entry_at(centre, DOUBTFUL).id}")
 
 

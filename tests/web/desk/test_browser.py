@@ -52,7 +52,7 @@ def page(browser, centre, console):
         page.on("pageerror", lambda error: console.append(error.stack))
         page.on("request", lambda request: request.url.startswith(url) or console.append(request.url))
         page.goto(f"/login?next={DAY_PAGE}")
-        page.get_by_label("Name").fill("anna")
+        page.get_by_label("Name").fill("duty")
         page.get_by_label("Password").fill(PASSWORD)
         page.get_by_label("Password").press("Enter")
         page.wait_for_url(DAY_PAGE)

@@ -26,7 +26,7 @@ def test_the_second_analyst_is_told_and_nothing_is_overwritten(centre, analyst, 
     analyst.edit(as_both_saw_it, "comment", text="first")
     response = admin.edit(as_both_saw_it, "reject")
     assert response.status_code == 409
-    assert "anna changed it" in response.json()["error"]
+    assert "duty changed it" in response.json()["error"]
     assert entry_at(centre, LARGE).state is EventState.REVIEWED
 
 

@@ -60,7 +60,7 @@ def test_every_link_leads_to_a_page_with_labelled_controls_and_no_senders_markup
 
 def test_a_new_centre_says_what_to_do(new_centre):
     centre = new_centre()
-    accounts.add_user(centre, "anna", "analyst", PASSWORD)
+    accounts.add_user(centre, "duty", "analyst", PASSWORD)
     visitor = Visitor(centre)
     visitor.log_in()
     assert len(list(crawl(visitor))) >= 8
