@@ -15,6 +15,9 @@ Record = Any
 Records = Any
 """A structured array. Python reads a column as `table["time_s"]`, and compiled code a field as `row.time_s`."""
 
+_njit: Any = numba.njit
+"""Its stubs lack the options that are used here."""
+
 
 def records(count: int, columns: np.dtype[Any]) -> Records:
     return np.zeros(count, columns)
@@ -23,7 +26,7 @@ def records(count: int, columns: np.dtype[Any]) -> Records:
 def kernel(function: Function) -> Function:
     """For calling from Python. It is cached on disk, and lets other threads run."""
     _stamp(function)
-    compile_lazily = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=True)
+    compile_lazily = _njit(cache=True, nogil=True, error_model="numpy", _nrt=True)
     try:
         return cast(Function, compile_lazily(function))
     except RuntimeError:
@@ -45,7 +48,7 @@ def inlined(function: Function) -> Function:
 def _internal(function: Function, *, forceinline: bool) -> Function:
     _stamp(function)
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
-    return cast(Function, numba.njit(function, forceinline=forceinline, **options))
+    return cast(Function, _njit(function, forceinline=forceinline, **options))
 
 
 def _stamp(function: Callable[..., Any]) -> None:

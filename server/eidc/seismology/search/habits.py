@@ -25,7 +25,7 @@ FAR_DEG = 15.0
 
 _THRESHOLDS = {0: 0.3, 0.2: 1.1, 0.5: 1.7, 1: 2.1, 2: 2.6, 5: 3.3, 10: 3.9, 15: 4.2, 22: 4.3, 30: 4.45, 60: 4.55}
 _THRESHOLDS |= {88: 4.7, 97: 5.1, 103: 5.6, 110: 5.7, 117: 5.2, 141: 5.2, 145: 4.55, 152: 4.65, 158: 5.2, 180: 5.3}
-_LEADING = {
+_LEADING: dict[str, dict[float, float]] = {
     "P": {0: 1, 105: 1, 120: 0.05, 125: 0},
     "Pg": {1.2: 0, 2: 0.25, 5: 0.2, 11: 0},
     "S": {0: 0.06, 10: 0.06, 20: 0.01, 95: 0.01, 100: 0},
@@ -34,7 +34,7 @@ _LEADING = {
     "PKPbc": {144: 0, 145: 1, 153: 1, 160: 0},
     "PKPab": {144: 0, 146: 0.15},
 }
-_FOLLOWING = {
+_FOLLOWING: dict[str, dict[float, float]] = {
     "Pg": {1.2: 0, 2: 0.1, 6: 0.1, 11: 0},
     "S": {0: 0.4, 5: 0.25, 15: 0.1, 30: 0.03, 95: 0.03, 100: 0},
     "Sg": {1.2: 0, 2: 0.25, 8: 0.2, 24: 0},
@@ -52,7 +52,7 @@ _FOLLOWING = {
 }
 _BUSIEST = 30.0
 """A station that reports over so many times as much as most is taken for noisy, and no keener."""
-_RARE = {20: 0, 25: 0.004}
+_RARE: dict[float, float] = {20: 0, 25: 0.004}
 _CORE_OF_DEVIATION = 0.7
 """Student's distribution is narrower at its core than a normal one of the same variance."""
 _FALSE_SLOWNESS = 0.5 / (np.arange(41) + 6.5)

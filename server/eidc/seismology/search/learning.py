@@ -70,9 +70,13 @@ def _with_sensitivities(scene: Scene, examples: list[Hypothesis]) -> Habits:
     saw = np.zeros(log_odds.shape)
     for number, example in enumerate(examples):
         saw[number, example.picks["site"]] = listening[number, example.picks["site"]] = 1
-    events, sites = np.indices(saw.shape)
-    groups = (events, np.searchsorted(_BAND_EDGES_DEG, distances_deg), 2 * sites + (distances_deg > FAR_DEG))
-    effects = (np.zeros(len(examples)), np.zeros(_BANDS), np.zeros(2 * saw.shape[1]))
+    events, sites = np.meshgrid(np.arange(len(saw)), np.arange(len(saw.T)), indexing="ij")
+    groups: tuple[NDArray[np.intp], ...] = (
+        events,
+        np.searchsorted(_BAND_EDGES_DEG, distances_deg),
+        2 * sites + (distances_deg > FAR_DEG),
+    )
+    effects = (np.zeros(len(examples)), np.zeros(_BANDS), np.zeros(2 * len(saw.T)))
     for _ in range(5):
         for group, effect in zip(groups, effects, strict=True):
             sure = 1 / (1 + np.exp(-log_odds))

@@ -58,7 +58,8 @@ class Watch:
         return steady + _burst_rates(lag_s, steady, unexplained)
 
     def _covered(self, times_s: Floats) -> Floats:
-        return np.interp(times_s, self._times_s, self._covered_s)
+        covered_s: Floats = np.interp(times_s, self._times_s, self._covered_s)
+        return covered_s
 
     def _listening(self, site: int) -> NDArray[np.float32]:
         code = self._onsets.stations[site].code

@@ -55,7 +55,7 @@ def levels_for(scene: Scene) -> list[Level]:
     sites = scene.earth.sites
     width = np.pi / 2 / _PATCHES_ALONG_A_FACE
     steps = (np.arange(_PATCHES_ALONG_A_FACE) + 0.5) * width - np.pi / 4
-    cells = np.stack(np.meshgrid(np.arange(6), steps, steps), axis=-1).reshape(-1, 3)
+    cells: Floats = np.stack(np.meshgrid(np.arange(6.0), steps, steps), axis=-1).reshape(-1, 3)
     listening = scene.listening.mean(axis=0, dtype=float).clip(0.2, 1)
     levels = []
     for number, depths_km in enumerate(_DEPTHS_KM):

@@ -75,7 +75,8 @@ class Outlook(NamedTuple):
     listening: Floats
 
     def chances_to_see(self, size: float) -> Floats:
-        return self.listening * SUREST / (1 + np.exp(-self.exposures - STEEPNESS * size))
+        chances: Floats = self.listening * SUREST / (1 + np.exp(-self.exposures - STEEPNESS * size))
+        return chances
 
 
 def outlook(scene: Scene, source: Source) -> Outlook:

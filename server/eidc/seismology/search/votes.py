@@ -52,7 +52,7 @@ def _odds(scene: Scene, level: Level, patch: int, row: int, listener: Record) ->
         deviation = math.hypot(habits.vector_deviations[site.is_array, listener.step, listener.phase], blur)
         middle = Source(centre.x, centre.y, centre.z, 0.0, 0.0)
         odds *= vector_odds(scene, onset, middle, listener.phase, listener.slowness, deviation)
-    return odds
+    return float(odds)
 
 
 @inlined

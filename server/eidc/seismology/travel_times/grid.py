@@ -29,4 +29,5 @@ def along(knots: Mapping[Any, float]) -> NDArray[np.float64]:
 
 
 def nearest_step(distance_deg: ArrayLike) -> NDArray[np.intp]:
-    return np.rint(DISTANCE_STEPS * np.sqrt(np.divide(distance_deg, 180))).astype(np.intp)
+    steps: NDArray[np.intp] = np.rint(DISTANCE_STEPS * np.sqrt(np.divide(distance_deg, 180))).astype(np.intp)
+    return steps

@@ -42,7 +42,8 @@ def _corrections(tables: Tables, curves: tuple[Curve, ...]) -> Floats:
             local_s[NUMBERS[phase], held] = _times_s(curve, _DISTANCES_KM[held])
     for wave in "PS":
         local_s[NUMBERS[wave]] = _first_arrival_s(wave, local_s, tables)
-    return np.nan_to_num(local_s - global_s)
+    corrections_s: Floats = np.nan_to_num(local_s - global_s)
+    return corrections_s
 
 
 def _times_s(curve: Curve, distances_km: Floats) -> Floats:
@@ -56,4 +57,5 @@ def _first_arrival_s(wave: str, local_s: Floats, tables: Tables) -> Floats:
     """The earliest local branch, where that is near enough to the global first arrival to be the same onset."""
     earliest = np.fmin.reduce([local_s[NUMBERS[wave + layer]] for layer in "gbn"])
     earliest[earliest > 1.04 * tables.rays[NUMBERS[wave], 0, :, 0] + 1] = np.nan
-    return np.where(np.isnan(local_s[NUMBERS[wave]]), earliest, local_s[NUMBERS[wave]])
+    first_s: Floats = np.where(np.isnan(local_s[NUMBERS[wave]]), earliest, local_s[NUMBERS[wave]])
+    return first_s
