@@ -12,8 +12,10 @@ import smtplib
 import tempfile
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -36,13 +38,11 @@ FEB_SIZES = """
 HEADERS = "From: ops@ndc.example\nTo: data@localhost\n\n"
 
 
-def write_mails(folder, days, stations, scale, with_waveforms):
-    for number, day in enumerate(days):
-        simulated = simulate_day(day, stations, seed=number, rate=scale)
-        texts = [*reports(simulated), *(waveform_messages(simulated, stations) if with_waveforms else ())]
-        for position, (_, text) in enumerate(texts):
-            (folder / f"{day}-{position:04}.eml").write_text(HEADERS + text, newline="\r\n")
-    return sorted(folder.glob("*.eml"))
+def write_mails(folder, stations, scale, with_waveforms, day):
+    simulated = simulate_day(day, stations, seed=day.toordinal(), rate=scale)
+    texts = [*reports(simulated), *(waveform_messages(simulated, stations) if with_waveforms else ())]
+    for position, (_, text) in enumerate(texts):
+        (folder / f"{day}-{position:04}.eml").write_text(HEADERS + text, newline="\r\n")
 
 
 class PeakMemory(threading.Thread):
@@ -84,7 +84,10 @@ def run(folder, mails, days, stations):
         (held,) = rows(centre, "SELECT (SELECT count(*) FROM readings), (SELECT count(*) FROM segments) AS segments")
         events = sum(row[0] for row in rows(centre, FEB_SIZES, days))
         print(f"{len(mails)} mails, {held[0]} readings, {held[1]} segments: {len(days)} FEBs with {events} events")
-        print(f"{seconds:.0f} s, and {memory.megabytes:.0f} MB at most for the server and PostgreSQL together")
+        cpu_s = sum(psutil.Process(server.process.pid).cpu_times()[:2])
+        print(
+            f"{seconds:.0f} s; the server used {cpu_s:.0f} CPU s, and with PostgreSQL {memory.megabytes:.0f} MB at most"
+        )
 
 
 def main():
@@ -95,8 +98,9 @@ def main():
     options = parser.parse_args()
     days, stations = [FIRST_DAY + timedelta(days=number) for number in range(options.days)], global_network()
     with tempfile.TemporaryDirectory() as folder:
-        mails = write_mails(Path(folder), days, stations, options.scale, not options.no_waveforms)
-        run(Path(folder), mails, days, stations)
+        with ProcessPoolExecutor() as pool:
+            list(pool.map(partial(write_mails, Path(folder), stations, options.scale, not options.no_waveforms), days))
+        run(Path(folder), sorted(Path(folder).glob("*.eml")), days, stations)
 
 
 if __name__ == "__main__":
