@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo desk test lint
+.PHONY: demo desk test warm-up lint
 
 demo: .venv/installed
 	$(BIN)/eidc demo --folder demo-data
@@ -9,8 +9,13 @@ demo: .venv/installed
 desk: .venv/installed
 	$(BIN)/eidc demo --folder demo-data --desk
 
-test: lint
-	$(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
+# Three workers keep two cores busy, since many tests wait for servers.
+test: .venv/installed
+	$(MAKE) --no-print-directory --jobs 2 lint warm-up
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+
+warm-up: .venv/installed
+	$(BIN)/python -m tests.support.warm_up
 
 lint: .venv/installed
 	$(BIN)/ruff check

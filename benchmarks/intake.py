@@ -20,7 +20,7 @@ from tests.support.centres import mail
 from tests.support.reports import at, earthquake, report
 from tests.support.servers import LOOPBACK, free_port, serving
 
-CLIENTS, MAILS, ROUNDS = 20, 2000, 3
+CLIENTS, MAILS, ROUNDS = 20, 1000, 3
 
 
 class OneInsert:

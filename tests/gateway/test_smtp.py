@@ -1,5 +1,6 @@
 import smtplib
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
@@ -102,3 +103,17 @@ def test_a_token_counts_only_over_tls_and_only_until_it_is_rotated(new_centre, c
     process_waiting(centre)
     assert [row.ndc for row in rows(centre, "SELECT ndc FROM readings")] == ["XYZ"]
     assert token not in str(rows(centre, "SELECT ndcs::text FROM ndcs"))
+
+
+def test_mails_that_come_at_once_each_get_their_own_id_and_job(centre):
+    def send(port, number):
+        with smtplib.SMTP(LOOPBACK, port, "localhost") as client:
+            client.ehlo()
+            client.mail("ops@ndc.example")
+            client.rcpt("data@localhost")
+            return int(client.data(mail(f"HELP {number}"))[1].split()[-1])
+
+    with listening(serve_smtp, centre) as port, ThreadPoolExecutor(10) as clients:
+        ids = list(clients.map(send, [port] * 30, range(30)))
+    assert dict(rows(centre, "SELECT id, raw FROM messages")) == {id: mail(f"HELP {n}") for n, id in enumerate(ids)}
+    assert sorted(row.args["message_id"] for row in rows(centre, "SELECT args FROM procrastinate_jobs")) == sorted(ids)

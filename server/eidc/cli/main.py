@@ -1,6 +1,9 @@
 """The entry point: gathers the commands, and turns bad input into a message."""
 
+import atexit
+import gc
 import importlib
+import os
 import pkgutil
 import sys
 
@@ -22,7 +25,16 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _spare_the_processor() -> None:
+    # Our matrices are small, and BLAS's idle threads would spin on the cores that the search wants.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and readings make millions of objects that live on, and the collector would walk them again and again.
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _spare_the_processor()
     try:
         build_app()(prog_name="eidc")
     except InputError as error:

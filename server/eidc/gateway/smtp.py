@@ -11,8 +11,8 @@ from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
 from eidc import limits
 from eidc.centre.context import Centre
 from eidc.centre.ndcs import authenticate
-from eidc.centre.receiving.intake import accept
 from eidc.formats.mail import read_headers
+from eidc.gateway.commits import GroupCommit
 from eidc.model.problems import printable
 from eidc.store.database import DatabaseTrouble
 from eidc.store.messages import Delivery, Route
@@ -28,6 +28,7 @@ class Mailroom:
 
     def __init__(self, centre: Centre) -> None:
         self._centre = centre
+        self._commits = GroupCommit(centre)
         self.connections = 0
 
     async def handle_RCPT(self, _: SMTP, __: Session, envelope: Envelope, address: str, options: list[str]) -> str:
@@ -52,7 +53,10 @@ class Mailroom:
             mailbox=min(envelope.rcpt_tos, key=_MAILBOXES.index),
             ndc=session.auth_data if session.authenticated else None,
         )
-        return await asyncio.to_thread(self._take, delivery)
+        headers = read_headers(delivery.raw)
+        if headers and headers.received_count >= limits.RECEIVED_HEADERS:
+            return f"554 5.4.6 A mail with {limits.RECEIVED_HEADERS} Received lines is going round in a loop"
+        return f"250 2.0.0 Kept as message {await self._commits.accept(delivery)}"
 
     async def handle_exception(self, error: Exception) -> str:
         log.error("a mail was turned away for now: %s", error, exc_info=not isinstance(error, DatabaseTrouble))
@@ -61,13 +65,6 @@ class Mailroom:
     def check_login(self, _: SMTP, __: Session, ___: Envelope, mechanism: str, login: LoginPassword) -> AuthResult:
         code = authenticate(self._centre, login.login.decode("latin-1"), login.password.decode("latin-1"))
         return AuthResult(success=code is not None, handled=False, auth_data=code)
-
-    def _take(self, delivery: Delivery) -> str:
-        headers = read_headers(delivery.raw)
-        if headers and headers.received_count >= limits.RECEIVED_HEADERS:
-            return f"554 5.4.6 A mail with {limits.RECEIVED_HEADERS} Received lines is going round in a loop"
-        message_id, _ = accept(self._centre, delivery)
-        return f"250 2.0.0 Kept as message {message_id}"
 
 
 class _Connection(SMTP):

@@ -1,11 +1,12 @@
 """Jobs. Each is deferred on the caller's connection, so that it commits with its data or not at all."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from enum import StrEnum
 
 from procrastinate import App, SyncPsycopgConnector
 from procrastinate.exceptions import AlreadyEnqueued
-from procrastinate.types import TimeDeltaParams
+from procrastinate.types import JSONDict, TimeDeltaParams
 
 from eidc.store.database import Connection, column, scalar
 
@@ -33,9 +34,13 @@ def defer(
     **arguments: int | str,
 ) -> None:
     delay: TimeDeltaParams | None = {"seconds": after_seconds} if after_seconds else None
-    _APP.configure_task(task, queue=queue, priority=int(urgent), schedule_in=delay, connection=connection).defer(
-        **arguments
-    )
+    _APP.configure_task(task, queue=queue, schedule_in=delay, connection=connection).defer(**arguments)
+
+
+def defer_many(connection: Connection, task: str, queue: Queue, jobs: Sequence[JSONDict], *, urgent: bool) -> None:
+    """One statement for all of them; each job is its arguments."""
+    if jobs:
+        _APP.configure_task(task, queue=queue, priority=int(urgent), connection=connection).batch_defer(*jobs)
 
 
 def defer_unless_pending(connection: Connection, task: str, queue: Queue) -> None:

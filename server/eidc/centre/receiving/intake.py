@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from typing import Any
 
 from eidc.centre.context import Centre
 from eidc.centre.receiving.summary_switch import SWITCH
@@ -10,7 +11,7 @@ from eidc.formats.mail import read_headers
 from eidc.store import items, messages, ndcs
 from eidc.store.database import Connection
 from eidc.store.messages import Delivery, Route, State
-from eidc.store.queue import Queue, defer
+from eidc.store.queue import Queue, defer, defer_many
 
 log = logging.getLogger(__name__)
 
@@ -23,20 +24,31 @@ def accept(centre: Centre, delivery: Delivery) -> tuple[int, bool]:
 def accept_all(centre: Centre, deliveries: Iterable[Delivery]) -> list[tuple[int, bool]]:
     """At one stroke, so that no edition is issued from half of them."""
     with centre.transaction() as connection:
-        return [record(connection, delivery) for delivery in deliveries]
+        return _record_all(connection, deliveries)
 
 
 def record(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
-    message_id, is_new = messages.add(connection, delivery)
-    if is_new:
-        # What looks like a centre's goes first, so that a flood of strangers' mail delays no report.
-        urgent = bool(delivery.ndc or ndcs.by_address(connection, delivery.sender))
-        defer(connection, Task.PROCESS_MESSAGE, Queue.INTAKE, urgent=urgent, message_id=message_id)
-    else:
-        _take_up_again(connection, message_id)
-    event = "accepted" if is_new else "repeated"
-    log.info("%s by %s from %s", event, delivery.route, delivery.sender, extra={"message_id": message_id})
-    return message_id, is_new
+    """As `accept`, within the caller's transaction."""
+    return _record_all(connection, [delivery])[0]
+
+
+def _record_all(connection: Connection, deliveries: Iterable[Delivery]) -> list[tuple[int, bool]]:
+    registered = {ndc.email.lower() for ndc in ndcs.every(connection)}
+    jobs: dict[bool, list[dict[str, Any]]] = {True: [], False: []}
+    recorded = []
+    for delivery in deliveries:
+        message_id, is_new = messages.add(connection, delivery)
+        if is_new:
+            # What looks like a centre's goes first, so that a flood of strangers' mail delays no report.
+            jobs[bool(delivery.ndc) or delivery.sender.lower() in registered].append({"message_id": message_id})
+        else:
+            _take_up_again(connection, message_id)
+        event = "accepted" if is_new else "repeated"
+        log.info("%s by %s from %s", event, delivery.route, delivery.sender, extra={"message_id": message_id})
+        recorded.append((message_id, is_new))
+    for urgent, arguments in jobs.items():
+        defer_many(connection, Task.PROCESS_MESSAGE, Queue.INTAKE, arguments, urgent=urgent)
+    return recorded
 
 
 def requeue(connection: Connection, message_id: int) -> None:

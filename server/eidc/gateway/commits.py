@@ -1,0 +1,36 @@
+"""Mails that arrive while a commit is under way share the next one."""
+
+import asyncio
+
+from eidc.centre.context import Centre
+from eidc.centre.receiving.intake import accept_all
+from eidc.store.messages import Delivery
+
+
+class GroupCommit:
+    def __init__(self, centre: Centre) -> None:
+        self._centre = centre
+        self._waiting: list[tuple[Delivery, asyncio.Future[int]]] = []
+        self._committing: asyncio.Task[None] | None = None
+
+    async def accept(self, delivery: Delivery) -> int:
+        """Its id, once it is committed. If the commit fails, every mail in it is turned away for now."""
+        committed = asyncio.get_running_loop().create_future()
+        self._waiting.append((delivery, committed))
+        if self._committing is None or self._committing.done():
+            self._committing = asyncio.create_task(self._commit_waiting())
+        # A client that hangs up must not disturb the others in its group.
+        message_id: int = await asyncio.shield(committed)
+        return message_id
+
+    async def _commit_waiting(self) -> None:
+        while self._waiting:
+            group, self._waiting = self._waiting, []
+            try:
+                accepted = await asyncio.to_thread(accept_all, self._centre, [delivery for delivery, _ in group])
+            except Exception as error:
+                for _, committed in group:
+                    committed.set_exception(error)
+            else:
+                for (_, committed), (message_id, _) in zip(group, accepted, strict=True):
+                    committed.set_result(message_id)
