@@ -24,15 +24,7 @@ class Queue(StrEnum):
     BULLETINS = "bulletins"
 
 
-def defer(
-    connection: Connection,
-    task: str,
-    queue: Queue,
-    *,
-    urgent: bool = False,
-    after_seconds: int = 0,
-    **arguments: int | str,
-) -> None:
+def defer(connection: Connection, task: str, queue: Queue, *, after_seconds: int = 0, **arguments: int | str) -> None:
     delay: TimeDeltaParams | None = {"seconds": after_seconds} if after_seconds else None
     _APP.configure_task(task, queue=queue, schedule_in=delay, connection=connection).defer(**arguments)
 
