@@ -13,6 +13,7 @@ import time
 from contextlib import contextmanager, suppress
 from io import BytesIO
 from itertools import groupby
+from statistics import median
 
 import httpx
 import psutil
@@ -28,7 +29,7 @@ from eidc.store import events
 from eidc.store.database import column
 from eidc.store.events import EventState
 
-RUNS = 3
+RUNS = 7
 QUERY = "/fdsnws/event/1/query?includearrivals=true&includeallorigins=true&includeallmagnitudes=true"
 
 
@@ -95,10 +96,11 @@ def report_speed(centre, server, client):
     """By turns, so that both meet the machine in the same state."""
     catalog = read_events(BytesIO(client.get(QUERY).content), format="QUAKEML")
     assert sum(len(event.origins[0].arrivals) for event in catalog) == EVENTS * ARRIVALS
-    for _ in range(RUNS):
-        ours_s, theirs_s = our_seconds(centre, server, client), obspy_seconds(catalog)
-        figures = f"{ours_s:.2f} s, ObsPy {theirs_s:.1f} s, {theirs_s / ours_s:.1f} times as fast"
-        print(f"Serving {EVENTS} events of {ARRIVALS} arrivals as QuakeML: {figures}", flush=True)
+    turns = [(our_seconds(centre, server, client), obspy_seconds(catalog)) for _ in range(RUNS)]
+    print(f"Serving {EVENTS} events of {ARRIVALS} arrivals as QuakeML, {RUNS} times:")
+    for pick in (min, median):
+        ours_s, theirs_s = map(pick, zip(*turns, strict=True))
+        print(f"  {pick.__name__} {ours_s:.2f} s, ObsPy {theirs_s:.1f} s, {theirs_s / ours_s:.1f} times as fast")
 
 
 def report_memory(server, client, count):

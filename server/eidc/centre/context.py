@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 import psycopg
 
+from eidc.centre.rush import Rush
 from eidc.model.problems import InputError
 from eidc.settings import Settings, data_folder, load_settings
 from eidc.store.database import Connection, Database, connect
@@ -26,6 +27,7 @@ class Centre:
     database: Database
     now: Clock = wall_clock
     embedded: EmbeddedServer | None = None
+    rush: Rush = field(default_factory=Rush)
 
     def transaction(self) -> AbstractContextManager[Connection]:
         return self.database.transaction()

@@ -48,9 +48,13 @@ class _Connector(PsycopgConnector):
 
 
 def job_app(centre: Centre, connector: PsycopgConnector, stopping: threading.Event) -> App:
+    def process_in_turn(message_id: int) -> None:
+        centre.rush.give_way()
+        process(centre, message_id)
+
     app = App(connector=connector)
     work: dict[Task, Callable[..., None]] = {
-        Task.PROCESS_MESSAGE: lambda message_id: process(centre, message_id),
+        Task.PROCESS_MESSAGE: process_in_turn,
         Task.ANSWER_MAIL: lambda message_id: answer_mail(centre, message_id),
         Task.RUN_CYCLE: lambda: run_cycle(centre, stopping.is_set),
         Task.REVISE_FEB: lambda day: revise_feb(centre, date.fromisoformat(day)),

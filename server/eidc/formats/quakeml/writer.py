@@ -75,9 +75,8 @@ def _event_children(
             if all_magnitudes or (magnitude is preferred and origin_id == preferred_id):
                 yield _magnitude(origin_id, number, magnitude, own_picks)
     for pick_id, arrival in picks:
-        yield from _observations(
-            pick_id, arrival, preferred_id, arrival.reading.network or network_of(arrival.reading.station)
-        )
+        network = arrival.reading.network or network_of(arrival.reading.station)
+        yield _observations(pick_id, arrival, preferred_id, network)
 
 
 def _event_type(code: str) -> str:
@@ -159,10 +158,10 @@ def _magnitude_value(origin_id: str, magnitude: Magnitude) -> str:
     )
 
 
-def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) -> Iterator[str]:
+def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) -> str:
     reading = arrival.reading
     stream = _stream(network, reading.station, reading.location, reading.channel)
-    yield (
+    text = (
         f'<pick publicID="{pick_id}"><time><value>{_moment(reading.time)}</value></time>{stream}'
         f"{_quantity('horizontalSlowness', reading.slowness)}{_quantity('backazimuth', reading.azimuth)}"
         f"{_onset(reading.onset, reading.phase, reading.first_motion)}</pick>"
@@ -170,16 +169,17 @@ def _observations(pick_id: str, arrival: Arrival, origin_id: str, network: str) 
     amplitude_link = ""
     if amplitude := _quantity("genericAmplitude", _times(reading.amplitude_nm, 1e-9)):
         amplitude_link = f"<amplitudeID>{pick_id}/amplitude</amplitudeID>"
-        yield (
-            f'<amplitude publicID="{pick_id}/amplitude">{amplitude}<unit>m</unit>'
+        text += (
+            f'\n  <amplitude publicID="{pick_id}/amplitude">{amplitude}<unit>m</unit>'
             f"{_quantity('period', reading.period_s)}{_number('snr', reading.snr)}"
             f"<pickID>{pick_id}</pickID>{stream}</amplitude>"
         )
     for place, magnitude in enumerate(arrival.magnitudes, 1):
-        yield (
-            f'<stationMagnitude publicID="{pick_id}/magnitude/{place}">'
+        text += (
+            f'\n  <stationMagnitude publicID="{pick_id}/magnitude/{place}">'
             f"{_magnitude_value(origin_id, magnitude)}{amplitude_link}{stream}</stationMagnitude>"
         )
+    return text
 
 
 @lru_cache(_REMEMBERED)
@@ -229,4 +229,4 @@ def _times(value: float | None, factor: float) -> float | None:
 
 
 def _moment(time: datetime) -> str:
-    return as_utc(time).isoformat(timespec="microseconds").replace("+00:00", "Z")
+    return as_utc(time).isoformat("T", "microseconds").replace("+00:00", "Z")

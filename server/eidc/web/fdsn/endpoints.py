@@ -90,14 +90,16 @@ def _read(service: Service, pairs: list[tuple[str, str]], body: bytes | None) ->
 
 
 def _chunks(pieces: Iterable[str | bytes]) -> Iterator[bytes]:
-    chunk = bytearray()
+    gathered: list[bytes] = []
+    size = 0
     for piece in pieces:
-        chunk += piece.encode() if isinstance(piece, str) else piece
-        if len(chunk) >= _CHUNK_BYTES:
-            yield bytes(chunk)
-            chunk.clear()
-    if chunk:
-        yield bytes(chunk)
+        gathered.append(piece.encode() if isinstance(piece, str) else piece)
+        size += len(gathered[-1])
+        if size >= _CHUNK_BYTES:
+            yield b"".join(gathered)
+            gathered, size = [], 0
+    if size:
+        yield b"".join(gathered)
 
 
 async def _version(service: Service, request: Request) -> Response:
