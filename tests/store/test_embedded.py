@@ -1,5 +1,7 @@
 import os
 import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -7,6 +9,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
+from eidc.store import embedded
 from eidc.store.embedded import EmbeddedServer
 
 
@@ -34,3 +37,17 @@ def test_it_is_private_runs_while_anyone_needs_it_and_survives_being_killed(tmp_
     finally:
         second.leave()
     assert not (tmp_path / name / "postgres/postmaster.pid").exists()
+
+
+def test_centres_that_first_start_together_under_root_get_one_account(monkeypatch):
+    accounts, numbers = {}, iter(range(1001, 1005))
+
+    def slow_useradd(name):
+        if name not in accounts:
+            time.sleep(0.1)
+            accounts[name] = next(numbers)
+
+    monkeypatch.setattr(embedded.pwd, "getpwnam", accounts.__getitem__)
+    monkeypatch.setattr(embedded, "ensure_user_exists", slow_useradd)
+    with ThreadPoolExecutor(4) as centres:
+        assert list(centres.map(lambda _: embedded._server_account(), range(4))) == [1001] * 4

@@ -195,6 +195,7 @@ def test_the_table_is_sorted_and_filtered_and_the_other_pages_draw(centre, page)
     expect(shown).to_have_text([large, doubtful])
     page.get_by_label("Filter").fill("lat < 20")
     expect(shown).to_have_text([doubtful])
+    expect(page.locator("desk-map .mark")).to_have_count(1)
     expect(page.locator("desk-map .mark")).to_have_attribute("d", re.compile("^M[^M]+$"))
 
     for path in ("/", "/stations"):
