@@ -8,7 +8,7 @@ _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
 _ADDRESS = re.compile(rf"(?!.*=\?){_ATOM}(?:\.{_ATOM})*@{_LABEL}(?:\.{_LABEL})*")
 _ADDRESS_CHARACTERS = 254
 _WORD = re.compile(r"[^\s<>()\[\],;]+")
-_DISPLAY_NAME = re.compile(r'^\s*"(?:[^"\\]|\\.)*+"(?=\s*<)')
+_DISPLAY_NAME = re.compile(r'^\s*"(?>[^"\\]|\\.)*+"(?=\s*<)')
 
 
 def is_address(text: str) -> bool:

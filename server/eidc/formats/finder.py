@@ -17,7 +17,7 @@ _FLAGS = re.I | re.M | re.A
 _START = re.compile(rf"^(?P<quoted>[ \t]*>.*)|^(?P<gse>{_GSE_START})|{scanner.HEADING}", _FLAGS)
 _SET_IN = re.compile(rf"^(?P<margin>[>| \t]{{1,80}}+)(?:{_GSE_START}|{scanner.HEADING})", _FLAGS)
 _GSE_END = re.compile(rf"\n(?:(?P<last>STOP|CONTINUED?)[ \t]*$|{_BEGIN})", _FLAGS)
-_REST_OF_BLOCK = re.compile(r"\n(?:[+\-0-9A-Za-z]+ *\n){0,1000}+CHK2 ")
+_REST_OF_BLOCK = re.compile(r"\n(?>[+\-0-9A-Za-z]+ *\n){0,1000}+CHK2 ")
 _FIRST_READING = re.compile(scanner.FIRST_READING, _FLAGS)
 
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from eidc.formats.columns import Decimal, Field, FineDecimal, Integer, Text
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_NUMBER = r"[-+]?(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?+"
+_NUMBER = r"[-+]?(?:\d++\.?+\d*+|\.\d++)(?>[eE][-+]?\d++)?+"
 _OPEN_ENDED_YEAR = 2286
 """Where the schema's greatest epoch time falls, which stands for "not yet"."""
 

@@ -117,13 +117,13 @@ def _words() -> re.Pattern[str]:
     kinds = {
         "bracketed": rf"(?=\(\(\s*{opening}){remark}",
         "remark": remark,
-        "unclosed_remark": r"\(\((?:(?!\(\().)*+",
+        "unclosed_remark": r"\(\((?>(?!\(\().)*+",
         "span": rf"{opening}(?=\s+(?:\d|END))(?:{clock})?(?:\s*(?:END|TO)(?:\s*{date})?(?:{clock})?)?(?:\s+NM\s*\d+)?",
         "date": date + boundary,
-        "groups": rf"(?:(?:{noise}\s*+)?(?:{name})\s*+{number})++{boundary}",
+        "groups": rf"(?>(?:{noise}\s*+)?(?:{name})\s*+{number})++{boundary}",
         "focus": GRAMMAR.pattern("FOCUS") + r"(?![A-Z])",
-        "broken_group": rf"(?={name}|{noise}|{number})(?:(?!\(\()\S)++",
-        "word": r"(?:(?!\(\()\S)++",
+        "broken_group": rf"(?={name}|{noise}|{number})(?>(?!\(\()\S)++",
+        "word": r"(?>(?!\(\()\S)++",
     }
     return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items()), re.I | re.A)
 

@@ -14,8 +14,8 @@ from eidc.model.problems import InputError, printable
 
 Fields = email.message.Message
 
-_FIELDS = re.compile(rb"(?:[!-9;-~]++:.*+\n?(?:[ \t]++\S.*+\n?)*+)*+")
-_FIELD = re.compile(r"^([!-9;-~]+):(.*(?:\n[ \t].*)*+)", re.M)
+_FIELDS = re.compile(rb"(?>[!-9;-~]++:.*+\n?(?>[ \t]++\S.*+\n?)*+)*+")
+_FIELD = re.compile(r"^([!-9;-~]+):(.*(?>\n[ \t].*)*+)", re.M)
 _MBOX_LINE = re.compile(rb"(?:\xef\xbb\xbf)?(?:From .*\n)?")
 _BLANK_LINE = re.compile(rb"(?:[ \t]*\r*\n)?")
 _MARKS_OF_MAIL = ("From", "To", "Subject", "Received", "Return-Path", "Message-ID", "MIME-Version", "Content-Type")

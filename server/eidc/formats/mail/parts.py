@@ -20,7 +20,7 @@ from eidc.model.problems import InputError
 _NEVER_DATA = re.compile("image/|audio/|video/|.*(?:signature|pgp-keys|vcard|calendar|delivery-status|rfc822-headers)$")
 _NOT_BASE64 = bytes(set(range(256)) - set(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"))
 _CLEAR_SIGNED = b"-----BEGIN PGP SIGNED MESSAGE-----"
-_UUENCODED = re.compile(rb"^begin [0-7]{3,4} (.{1,255})\n((?:[ -`]{0,86}\r?\n)++)end\r?$", re.M)
+_UUENCODED = re.compile(rb"^begin [0-7]{3,4} (.{1,255})\n((?>[ -`]{0,86}\r?\n)++)end\r?$", re.M)
 
 
 @dataclass(frozen=True, slots=True)
