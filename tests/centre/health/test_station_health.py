@@ -66,6 +66,15 @@ def test_lateness_is_measured_from_the_deadline(centre):
     assert alfa.findings == ("1 of its reports came late, up to 2.5 h after the deadline of 2021-03-06 00:00.",)
 
 
+def test_an_archives_reports_are_late_only_by_its_own_cycle(centre):
+    deliver(centre, STATION_CSV)
+    from_ndc(centre, "ALFA EP100000.0", received_at=at(30 * 24))
+    assert health(centre)["ALFA"].findings == ()
+    from_ndc(centre, "ALFA EP110000.0", serial=2, received_at=at(31 * 24 + 3))
+    (finding,) = health(centre)["ALFA"].findings
+    assert finding == "1 of its reports came late, up to 3.0 h after the deadline of 2021-04-04 00:00."
+
+
 def test_a_gap_in_the_serials_is_named_until_it_is_filled(centre):
     for serial in (7, 11, 9):
         from_ndc(centre, f"ALFA EP{serial:02}0000.0", serial=serial)

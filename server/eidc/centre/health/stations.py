@@ -12,6 +12,7 @@ from eidc.centre.health import spans
 from eidc.centre.health.headers import header_findings
 from eidc.centre.health.spans import Span
 from eidc.centre.lists.evidence import SURFACE_WAVES
+from eidc.centre.lists.timetable import cycle_start
 from eidc.model.health import StationHealth
 from eidc.model.observations import Observations
 from eidc.model.readings import Reading
@@ -19,7 +20,7 @@ from eidc.model.responses import Response
 from eidc.model.stations import Interval, Outage, Station
 from eidc.model.times import DAY, midnight
 from eidc.seismology.health import diagnose
-from eidc.store import events, inventory, readings, reporting, statements
+from eidc.store import days, events, inventory, readings, reporting, statements
 from eidc.store.database import Connection
 from eidc.store.messages import Route
 from eidc.store.reporting import Recorded, Reported, SerialGap
@@ -50,8 +51,10 @@ class StationDay(StationHealth):
 def station_health(centre: Centre, day: date) -> list[StationDay]:
     """Each station heard from on the day, or in the week before it, in order of code. Judged by the working list."""
     whole_day = start, end = midnight(day), midnight(day) + DAY
-    due = end + timedelta(hours=centre.settings.deadlines.reports)
+    deadlines = centre.settings.deadlines
     with centre.transaction() as connection:
+        data_day = days.fetch(connection, day)
+        due = (cycle_start(data_day, deadlines) if data_day else end) + timedelta(hours=deadlines.reports)
         reporters = reporting.last_reporters(connection, start - EXPECTED_FOR, end)
         reported = by(lambda each: each.station, reporting.reported(connection, start, end))
         recorded = by(lambda each: each.station, reporting.recorded(connection, start, end, None))

@@ -20,11 +20,14 @@ def steps_in_cycle(deadlines: Deadlines) -> int:
     return len(deadlines.cel) + 2
 
 
-def steps_of(data_day: DataDay, deadlines: Deadlines) -> list[Step]:
+def cycle_start(data_day: DataDay, deadlines: Deadlines) -> datetime:
     """A day whose first readings come after its FEB was due, as an archive's do, has its cycle from then on."""
-    start = _after(data_day.day, 0)
-    if data_day.opened_at > _after(data_day.day, deadlines.feb):
-        start = data_day.opened_at
+    is_archive = data_day.opened_at > _after(data_day.day, deadlines.feb)
+    return data_day.opened_at if is_archive else _after(data_day.day, 0)
+
+
+def steps_of(data_day: DataDay, deadlines: Deadlines) -> list[Step]:
+    start = cycle_start(data_day, deadlines)
     plan = [("IEL", deadlines.iel), *(("CEL", hours) for hours in deadlines.cel), ("FEB", deadlines.feb)]
     return [
         Step(data_day.day, position, kind, start + timedelta(hours=hours))

@@ -32,7 +32,8 @@ def caucasus_1967() -> RealEvent:
     for arrival in event.arrivals:
         code = arrival.reading.station
         sections[code].append(arrival.reading)
-        if arrival.distance_deg is not None and arrival.event_azimuth is not None:
+        # One station's code, NP-, cannot be written in Level I.
+        if code.isalnum() and arrival.distance_deg is not None and arrival.event_azimuth is not None:
             # The bulletin has no coordinates, but it says how far and in which direction each station lies.
             north, east = point_at(*epicentre, arrival.distance_deg, arrival.event_azimuth)
             stations[code] = Station(code, float(north), float(east), start=midnight(day), end=midnight(day) + DAY)
