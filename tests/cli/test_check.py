@@ -37,3 +37,9 @@ def test_a_missing_file_is_a_problem_in_the_json(tmp_path):
     assert json.loads(result.stdout)["problems"] == [
         {"line": None, "column": None, "message": "No such file or directory"}
     ]
+
+
+def test_a_folder_gets_a_hint(tmp_path):
+    result = eidc("check", tmp_path)
+    assert result.returncode == 1
+    assert f"{tmp_path}: this is a folder: name its files, as in {tmp_path}/*" in result.stdout

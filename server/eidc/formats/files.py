@@ -26,6 +26,8 @@ def read_file(path: Path, *, received: datetime | None = None) -> Contents:
 def read_bytes(path: Path) -> bytes:
     if path == _STANDARD_INPUT:
         data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+    elif path.is_dir():
+        raise InputError(Problem(f"this is a folder: name its files, as in {path / '*'}", source=_name(path)))
     else:
         _refuse_past_limit(path, path.stat().st_size)
         with path.open("rb") as file:
