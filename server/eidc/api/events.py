@@ -8,7 +8,7 @@ from eidc.centre.lists.event_lists import form_events
 from eidc.formats.regions import region_of
 from eidc.model.events import Event
 from eidc.seismology import location
-from eidc.seismology.magnitudes import with_sizes
+from eidc.seismology.magnitudes import Sizer
 from eidc.seismology.profiles import profile_named
 
 ProfileName = Literal["modern", "gsett2"]
@@ -35,5 +35,5 @@ def locate(
     event = location.form_event(observations.readings, observations, profile=rules)
     if depth_km is not None:
         event = location.locate(event.arrivals, observations, start=event.origin, depth_km=depth_km, profile=rules)
-    event = with_sizes(event, observations)
+    event = Sizer(observations).sized(event)
     return replace(event, origin=replace(event.origin, analysis="a", author="EIDC"), region=region_of(event))

@@ -11,7 +11,7 @@ from eidc.model.events import Magnitude
 from eidc.model.observations import Observations
 from eidc.model.readings import Band, Noise
 from eidc.model.stations import Interval, Outage, Station
-from eidc.seismology.magnitudes import with_magnitudes, with_sizes
+from eidc.seismology.magnitudes import Sizer, with_magnitudes
 from eidc.seismology.magnitudes.attenuation import Attenuation
 from tests.support.made_events import arrival, at, event
 
@@ -105,7 +105,7 @@ def test_earlier_values_are_replaced_and_other_types_kept():
     quake = replace(quake, origin=replace(quake.origin, magnitudes=(Magnitude("mb", 3), Magnitude("ML", 4))))
     once = sized(quake)
     assert [(m.type, m.value) for m in once.origin.magnitudes] == [("mb", 5), ("mbml", 5), ("ML", 4)]
-    assert with_sizes(once, NOTHING) == once
+    assert Sizer(NOTHING).sized(once) == once
 
 
 def test_an_operators_table_is_interpolated_in_distance_and_depth():

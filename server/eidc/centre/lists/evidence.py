@@ -15,7 +15,7 @@ from eidc.model.observations import Observations
 from eidc.model.readings import Noise, Reading
 from eidc.model.stations import Interval, Outage, Station
 from eidc.seismology.location import explain, locate
-from eidc.seismology.magnitudes import with_sizes
+from eidc.seismology.magnitudes import Sizer
 from eidc.seismology.profiles import Profile, profile_named
 from eidc.seismology.rules import association_window_s
 from eidc.store import inventory, local_tables, readings, statements
@@ -82,8 +82,11 @@ class Evidence:
 
     def completed(self, event: Event) -> Event:
         """With the magnitudes and the labels that follow from its origin and arrivals."""
-        event = with_sizes(event, self.observations, attenuation=self.attenuation)
-        return labelled(event, self.author)
+        return labelled(self._sizer.sized(event), self.author)
+
+    @cached_property
+    def _sizer(self) -> Sizer:
+        return Sizer(self.observations, attenuation=self.attenuation)
 
     @cached_property
     def _sections(self) -> dict[int | None, list[Reading]]:

@@ -1,5 +1,7 @@
 """Readings that appear with an event though they do not define it (B.6)."""
 
+from collections import defaultdict
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,8 @@ from eidc.seismology.search.gathering import ALL_PHASES_S
 _LEAST_PLAUSIBLE = 0.01
 """The modern profile leaves a reading loose, if the chance of such a phase at that station is less."""
 _SECTION_S = 3600.0
+
+SectionKey = tuple[str, int]
 
 
 def attach_by_time(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats, chances: Floats) -> None:
@@ -41,26 +45,34 @@ def attach_by_time(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s:
     add_arrivals(frame, draft, picks[chosen], misfits[chosen], [reason] * len(chosen))
 
 
-def attach_by_section(frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats) -> None:
+def rows_by_section(frame: Frame) -> dict[SectionKey, list[int]]:
+    rows = defaultdict(list)
+    for row in range(len(frame.onsets.readings)):
+        for key in _sections_of(frame, row):
+            rows[key].append(row)
+    return rows
+
+
+def attach_by_section(
+    frame: Frame, draft: Draft, free: NDArray[np.bool_], times_s: Floats, section_rows: dict[SectionKey, list[int]]
+) -> None:
     """B.6 (ii): what a station reported as one event stays together."""
     sections = {key: arrival for row, arrival in draft.arrivals.items() for key in _sections_of(frame, row)}
-    if not sections:
-        return
     first, last = np.searchsorted(times_s, draft.solution.source.time_s + np.array([-_SECTION_S, _SECTION_S]))
-    for row in (first + np.flatnonzero(free[first:last])).tolist():
-        fellows = [sections[key] for key in _sections_of(frame, row) if key in sections]
-        if fellows and row not in draft.arrivals:
+    for row in sorted({row for key in sections for row in section_rows[key]}):
+        if first <= row < last and free[row] and row not in draft.arrivals:
+            fellow = next(sections[key] for key in _sections_of(frame, row) if key in sections)
             reading = frame.onsets.readings[row]
             draft.arrivals[row] = Arrival(
                 reading=reading,
                 phase=reading.phase,
-                distance_deg=fellows[0].distance_deg,
-                event_azimuth=fellows[0].event_azimuth,
+                distance_deg=fellow.distance_deg,
+                event_azimuth=fellow.event_azimuth,
                 reason="Associated, not defining: it was reported as one event with an associated phase (B.6 ii)",
             )
 
 
-def _sections_of(frame: Frame, row: int) -> list[tuple[str, int]]:
+def _sections_of(frame: Frame, row: int) -> list[SectionKey]:
     return [(each.station, each.section) for each in frame.onsets.reports_of(row) if each.section is not None]
 
 

@@ -6,7 +6,7 @@ from eidc.model.events import Event, Verdict
 from eidc.model.observations import Observations
 from eidc.model.progress import Progress, no_progress
 from eidc.seismology import rules
-from eidc.seismology.association.attaching import attach_by_section, attach_by_time, with_doubles
+from eidc.seismology.association.attaching import attach_by_section, attach_by_time, rows_by_section, with_doubles
 from eidc.seismology.association.drafts import Draft, draft_of
 from eidc.seismology.geometry import Floats
 from eidc.seismology.location.frame import Frame, frame_for
@@ -67,8 +67,9 @@ def _completed(frame: Frame, findings: Findings, drafts: list[Draft]) -> list[Ev
         attach_by_time(frame, draft, free, times_s, chances)
         reserve(draft)
         verdicts.append((*draft.verdicts, _silence_verdict(frame, draft, chances, findings.least_log_odds)))
+    section_rows = rows_by_section(frame)
     for draft in drafts:
-        attach_by_section(frame, draft, undefining, times_s)
+        attach_by_section(frame, draft, undefining, times_s, section_rows)
         reserve(draft)
     return [
         Event(

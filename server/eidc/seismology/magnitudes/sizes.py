@@ -25,22 +25,30 @@ def with_magnitudes(
     events: Sequence[Event], observations: Observations, *, attenuation: AttenuationTable | None = None
 ) -> list[Event]:
     """B.8: mb at each station, their trimmed average as mb, and the maximum-likelihood value as mbml."""
-    return _sized(events, observations, StationIndex(observations), body_wave_scale(attenuation))
+    scale = body_wave_scale(attenuation)
+    return _sized(events, scale, SilentStations(observations, StationIndex(observations), scale))
 
 
 def with_surface_waves(events: Sequence[Event], observations: Observations) -> list[Event]:
     """B.9 and B.10: long-period arrivals, and from them Ms and Msml, or an upper bound where there are none."""
     stations = StationIndex(observations)
     associated = with_long_period_arrivals(events, observations.readings, stations)
-    return _sized(associated, observations, stations, SURFACE_WAVE_SCALE)
+    return _sized(associated, SURFACE_WAVE_SCALE, SilentStations(observations, stations, SURFACE_WAVE_SCALE))
 
 
-def with_sizes(event: Event, observations: Observations, *, attenuation: AttenuationTable | None = None) -> Event:
-    """All magnitudes afresh, from the arrivals that the event has."""
-    stations = StationIndex(observations)
-    for scale in (body_wave_scale(attenuation), SURFACE_WAVE_SCALE):
-        (event,) = _sized([event], observations, stations, scale)
-    return event
+class Sizer:
+    """Goes through all the observations once, for any number of events."""
+
+    def __init__(self, observations: Observations, *, attenuation: AttenuationTable | None = None) -> None:
+        stations = StationIndex(observations)
+        scales = (body_wave_scale(attenuation), SURFACE_WAVE_SCALE)
+        self._scales = [(scale, SilentStations(observations, stations, scale)) for scale in scales]
+
+    def sized(self, event: Event) -> Event:
+        """All magnitudes afresh, from the arrivals that the event has."""
+        for scale, silent in self._scales:
+            (event,) = _sized([event], scale, silent)
+        return event
 
 
 def station_offsets(events: Iterable[Event], type: str) -> dict[str, list[float]]:
@@ -55,14 +63,13 @@ def station_offsets(events: Iterable[Event], type: str) -> dict[str, list[float]
     return dict(offsets)
 
 
-def _sized(events: Sequence[Event], observations: Observations, stations: StationIndex, scale: Scale) -> list[Event]:
+def _sized(events: Sequence[Event], scale: Scale, silent: SilentStations) -> list[Event]:
     measured = [_with_station_magnitudes(event, scale) for event in events]
     distrusted = {
         code
         for code, offsets in station_offsets(measured, scale.type).items()
         if len(offsets) >= _EVENTS_TO_DISTRUST_A_STATION and abs(median(offsets)) > estimates.BLUNDER
     }
-    silent = SilentStations(observations, stations, scale)
     sized = []
     for event in measured:
         magnitudes = _replaced(event.origin.magnitudes, scale, _event_magnitudes(event, scale, silent, distrusted))
