@@ -27,8 +27,7 @@ with warnings.catch_warnings(action="ignore"):
 _ACCOUNT = "pgserver"
 _LONGEST_SOCKET_FOLDER = 85
 """A socket's whole path must fit in about a hundred bytes."""
-_START_SECONDS = 120
-_STATUS_LINE = 7
+_PATIENCE_SECONDS = 120
 _START_ATTEMPTS = 5
 
 
@@ -50,11 +49,14 @@ class EmbeddedServer:
 
     def ensure_running(self) -> None:
         with self._turn():
-            deadline = time.monotonic() + _START_SECONDS
-            while (status := self._status()) not in (None, "ready") and time.monotonic() < deadline:
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            while self._is_alive():
+                if self._answers():
+                    return
+                if time.monotonic() > deadline:
+                    raise InputError(f"the embedded database runs but does not answer (see {self._folder / 'log'})")
                 time.sleep(0.1)
-            if status is None:
-                self._start()
+            self._start()
 
     def leave(self) -> None:
         with self._turn(), self._share:
@@ -62,8 +64,8 @@ class EmbeddedServer:
                 fcntl.flock(self._share, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 return
-            if self._status():
-                self._run("pg_ctl", "stop", "-D", ".", "--mode=fast", "--wait")
+            if self._is_alive():
+                self._stop()
             if self._sockets != self._folder:
                 shutil.rmtree(self._sockets, ignore_errors=True)
 
@@ -73,17 +75,21 @@ class EmbeddedServer:
             fcntl.flock(turn, fcntl.LOCK_EX)
             yield
 
-    def _status(self) -> str | None:
-        """That of the running server, such as "ready"; None if none runs."""
+    def _is_alive(self) -> bool:
         try:
             lines = (self._folder / "postmaster.pid").read_text().splitlines()
             process = psutil.Process(int(lines[0]))
             # After a crash the pid can be a zombie's or a stranger's.
-            if process.status() == psutil.STATUS_ZOMBIE or str(self._folder) not in process.cmdline():
-                return None
+            return process.status() != psutil.STATUS_ZOMBIE and str(self._folder) in process.cmdline()
         except (FileNotFoundError, IndexError, ValueError, psutil.Error):
-            return None
-        return lines[_STATUS_LINE].strip() if len(lines) > _STATUS_LINE else "starting"
+            return False
+
+    def _answers(self) -> bool:
+        """The pid file cannot tell: it says "ready" while the server dies, or recovers from a child's crash."""
+        with suppress(InputError):
+            self._run("pg_isready", "-h", str(self._sockets), "-p", "5432", "-U", "postgres", "--timeout=2")
+            return True
+        return False
 
     def _start(self) -> None:
         if not self._folder.exists():
@@ -94,13 +100,21 @@ class EmbeddedServer:
         (self._folder / "postmaster.pid").unlink(missing_ok=True)
         (self._sockets / ".s.PGSQL.5432.lock").unlink(missing_ok=True)
         options = shlex.join(["-h", "", "-p", "5432", "-k", str(self._sockets), "-D", str(self._folder)])
-        start = ("start", "-D", ".", "-o", options, "-l", "log", "--wait", f"--timeout={_START_SECONDS}")
+        start = ("start", "-D", ".", "-o", options, "-l", "log", "--wait", f"--timeout={_PATIENCE_SECONDS}")
         for _ in range(_START_ATTEMPTS - 1):
             with suppress(InputError):
                 return self._run("pg_ctl", *start)
             # It refuses for as long as a killed server's children live on.
             time.sleep(1)
         return self._run("pg_ctl", *start)
+
+    def _stop(self) -> None:
+        try:
+            self._run("pg_ctl", "stop", "-D", ".", "--mode=fast", "--wait", f"--timeout={_PATIENCE_SECONDS}")
+        except InputError:
+            # A server that died meanwhile is stopped too, and recovers at its next start.
+            if self._is_alive():
+                raise
 
     def _create(self) -> None:
         """Under another name until it is whole, so that an interrupted first run leaves nothing in the way."""
