@@ -1,7 +1,9 @@
 """`eidc serve` as a real process, and a mail server for it to send to. All on loopback."""
 
 import asyncio
+import itertools
 import os
+import random
 import signal
 import smtplib
 import socket
@@ -18,9 +20,24 @@ from aiosmtpd.controller import Controller
 LOOPBACK = "127.0.0.1"
 
 
+def _own_ports():
+    """Below the range that the kernel gives out, and apart from other workers', so that none is taken before use."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))
+    ports = list(range(20_000 + worker, 32_000, workers))
+    # Another run on this machine then starts elsewhere.
+    random.SystemRandom().shuffle(ports)
+    return itertools.cycle(ports)
+
+
+_PORTS = _own_ports()
+
+
 def free_port():
-    with socket.create_server((LOOPBACK, 0)) as listener:
-        return listener.getsockname()[1]
+    for port in itertools.islice(_PORTS, 100):
+        with suppress(OSError), socket.create_server((LOOPBACK, port)):
+            return port
+    raise OSError("no port is free on loopback")
 
 
 def wait_for(condition, seconds=120):
