@@ -87,7 +87,7 @@ class EmbeddedServer:
     def _answers(self) -> bool:
         """The pid file cannot tell: it says "ready" while the server dies, or recovers from a child's crash."""
         with suppress(InputError):
-            self._run("pg_isready", "-h", str(self._sockets), "-p", "5432", "-U", "postgres", "--timeout=2")
+            self._run("pg_isready", "--dbname", self.url, "--timeout=2")
             return True
         return False
 
