@@ -56,10 +56,31 @@ _DISTANT = Reach(False, View(band=(0.7, 3.0)), nearby_km=150, same_event_deg=5, 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dossier:
+class SourceStudy:
+    """A study works out an event's depth curve and its mechanism, each when it is first asked for."""
+
     event: Event
     evidence: Evidence
     thresholds: Thresholds
+
+    @cached_property
+    def likelihood(self) -> DepthLikelihood | str:
+        """This is the likelihood over depth, or else the reason why there is none."""
+        observations, profile = self.evidence.observations, self.evidence.profile
+        try:
+            trial = located_again(self.event, observations, profile=profile)
+            return depth_likelihood(trial, observations, profile=profile)
+        except InputError as error:
+            return str(error)
+
+    @cached_property
+    def fit(self) -> MechanismFit:
+        evidence = self.evidence
+        return fit_event(self.event, evidence.observations, profile=evidence.profile, samples=_ACCEPTABLE_MECHANISMS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dossier(SourceStudy):
     screening: Screening
     place: str
     source: str
@@ -85,21 +106,6 @@ class Dossier:
         """The first are those with a reading, and the second those that were listening and have none."""
         heard = {each.reading.station_id for each in self.event.arrivals}
         return heard_and_silent(self.evidence, heard, self.event.origin.time)
-
-    @cached_property
-    def likelihood(self) -> DepthLikelihood | str:
-        """This is the likelihood over depth, or else the reason why there is none."""
-        observations, profile = self.evidence.observations, self.evidence.profile
-        try:
-            trial = located_again(self.event, observations, profile=profile)
-            return depth_likelihood(trial, observations, profile=profile)
-        except InputError as error:
-            return str(error)
-
-    @cached_property
-    def fit(self) -> MechanismFit:
-        evidence = self.evidence
-        return fit_event(self.event, evidence.observations, profile=evidence.profile, samples=_ACCEPTABLE_MECHANISMS)
 
 
 def dossier_at(centre: Centre, event_id: int) -> Dossier:

@@ -39,6 +39,10 @@ def count_changed(connection: Connection) -> int:
     return int(scalar(connection, "SELECT count(DISTINCT event_id) FROM changed_events"))
 
 
+def is_changed(connection: Connection, event_id: int) -> bool:
+    return bool(scalar(connection, "SELECT EXISTS (SELECT FROM changed_events WHERE event_id = %s)", [event_id]))
+
+
 def add(
     connection: Connection,
     rule_id: int,

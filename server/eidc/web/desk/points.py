@@ -2,33 +2,55 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import timedelta
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
 from eidc.centre.desk.days import ListedEvent
 from eidc.centre.desk.differences import ComparedBulletin, region_at
+from eidc.centre.desk.dossier import reach_of
 from eidc.centre.desk.events import EventSheet
 from eidc.centre.desk.stations import StationRow
 from eidc.model.bulletins.working_list import EventState
-from eidc.model.events import Arrival, Origin
+from eidc.model.events import Arrival, Event, Origin
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId
+from eidc.seismology.geometry import KM_PER_DEGREE
+from eidc.seismology.phases import is_local_amplitude
 from eidc.store.bulletins.summaries import Outline, Residual
 from eidc.web.desk.rendering import clock, fixed, region, signed
 
 Point = dict[str, Any]
 Namer = Callable[[StationId], str]
 
-_MINUTE = timedelta(minutes=1)
-_SMALL_RESIDUAL_S = 1.0
 _INTERMEDIATE_KM, _DEEP_KM = 70, 300
-_MAGNITUDE_LOOKS = {"mb": "accent circle", "ml": "good diamond", "md": "plain up"}
+MAGNITUDE_LOOKS = {"mb": "accent circle", "ml": "good diamond", "md": "plain up"}
 _LOOKS = {
     EventState.AUTOMATIC: "accent circle hollow",
     EventState.REVIEWED: "good circle",
     EventState.REJECTED: "faint cross",
 }
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """An event's figures use km and seconds if it is local, and else degrees and minutes."""
+
+    distance: str
+    per_degree: float
+    travel: str
+    travel_s: float
+    small_residual_s: float
+
+    def of_distance(self, degrees: float | None) -> float | None:
+        return None if degrees is None else degrees * self.per_degree
+
+
+_LOCAL, _DISTANT = Units(" km", KM_PER_DEGREE, "s", 1, 0.2), Units("°", 1, "min", 60, 1.0)
+
+
+def units_for(event: Event) -> Units:
+    return _LOCAL if reach_of(event).is_local else _DISTANT
 
 
 def issued_or_working(outlines: Iterable[Outline]) -> list[Point]:
@@ -87,7 +109,7 @@ def loose_readings(
 
 def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
     """The map shows each station once: by its first defining arrival, if it has one."""
-    event = sheet.shown.event
+    event, units = sheet.shown.event, units_for(sheet.shown.event)
     on_map = {each.reading.station_id: each for each in sorted(event.arrivals, key=_precedence, reverse=True)}
     points = [
         _point(label=f"{name_of(each.id)}: listening, but silent", look="faint cross", size=3, **_place(each))
@@ -97,31 +119,41 @@ def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
         reading = arrival.reading
         station = sheet.stations.get(reading.station_id)
         name = name_of(station.id if station else reading.station_id)
+        is_onset = arrival.phase not in ("LR", "LQ") and not is_local_amplitude(arrival.phase)
         points.append(
             _point(
                 key=reading.id or -position,
-                label=f"{name} {arrival.phase or ''} {signed(arrival.time_residual_s)}",
-                look=_residual_look(arrival.time_residual_s, arrival.time_defining),
+                label=f"{name} {arrival.phase or ''} {signed(arrival.time_residual_s, 2 if units is _LOCAL else 1)}",
+                look=_residual_look(arrival.time_residual_s, arrival.time_defining, units),
                 station=name,
                 phase=arrival.phase or reading.phase or "?",
                 time=reading.time.timestamp(),
-                distance=arrival.distance_deg,
+                distance=units.of_distance(arrival.distance_deg),
                 azimuth=arrival.event_azimuth,
-                residual=None if arrival.phase in ("LR", "LQ") else arrival.time_residual_s,
-                travel=None if arrival.phase in ("LR", "LQ") else (reading.time - event.origin.time) / _MINUTE,
+                residual=arrival.time_residual_s if is_onset else None,
+                travel=(reading.time - event.origin.time).total_seconds() / units.travel_s if is_onset else None,
                 **(_place(station) if station and on_map[reading.station_id] is arrival else {}),
             )
         )
     return points
 
 
+def curves(sheet: EventSheet) -> dict[str, list[tuple[float, float]]]:
+    units = units_for(sheet.shown.event)
+    return {
+        phase: [(round(degrees * units.per_degree, 2), round(time_s / units.travel_s, 3)) for degrees, time_s in curve]
+        for phase, curve in sheet.curves.items()
+    }
+
+
 def station_magnitudes(sheet: EventSheet, name_of: Namer) -> list[Point]:
+    units = units_for(sheet.shown.event)
     return [
         _point(
             key=arrival.reading.id,
             label=f"{name_of(arrival.reading.station_id)} {each.type} {fixed(each.value)}",
-            look=_MAGNITUDE_LOOKS.get(each.type.lower(), "warn square"),
-            distance=arrival.distance_deg,
+            look=MAGNITUDE_LOOKS.get(each.type.lower(), "warn square"),
+            distance=units.of_distance(arrival.distance_deg),
             magnitude=each.value,
         )
         for arrival in sheet.shown.event.arrivals
@@ -210,8 +242,8 @@ def _depth_look(depth_km: float | None) -> str:
     return "warn square" if (depth_km or 0) < _DEEP_KM else "early diamond"
 
 
-def _residual_look(residual_s: float | None, is_defining: bool) -> str:
+def _residual_look(residual_s: float | None, is_defining: bool, units: Units = _DISTANT) -> str:
     look = "plain circle"
-    if residual_s is not None and abs(residual_s) > _SMALL_RESIDUAL_S:
+    if residual_s is not None and abs(residual_s) > units.small_residual_s:
         look = "late up" if residual_s > 0 else "early down"
     return look if is_defining else f"{look} hollow"

@@ -12,11 +12,10 @@ from eidc.seismology.geometry import KM_PER_DEGREE
 from eidc.web.desk.rendering import render
 from eidc.web.report import wording
 from eidc.web.report.figures import maps
-from eidc.web.report.figures.beach_ball import beach_ball
-from eidc.web.report.figures.depth_curve import depth_curve, depths_above
 from eidc.web.report.figures.mb_ms import mb_ms_plot
 from eidc.web.report.figures.record_section import record_section
 from eidc.web.report.figures.residuals import residual_plot
+from eidc.web.report.figures.source import depth_values, mechanism_values
 from eidc.web.report.figures.station_magnitudes import magnitude_plots
 
 _MOST_READINGS = 200
@@ -46,8 +45,8 @@ def report_page(dossier: Dossier) -> str:
         km_apart=km_apart,
         km_per_degree=KM_PER_DEGREE,
         **_maps(dossier),
-        **_depth(dossier),
-        **_mechanism(dossier),
+        **depth_values(dossier),
+        **mechanism_values(dossier),
     )
 
 
@@ -73,20 +72,3 @@ def _maps(dossier: Dossier) -> dict[str, Markup | None]:
         "station_map": maps.station_map(origin, defining, associated, silent) if heard else None,
         "earlier_map": maps.earlier_map(origin, dossier.earlier, reach.nearby_km) if dossier.earlier else None,
     }
-
-
-def _depth(dossier: Dossier) -> dict[str, object]:
-    if isinstance(likelihood := dossier.likelihood, str):
-        return {"depth_curve": None}
-    figure = depth_curve(likelihood, dossier.event.origin.depth_km, dossier.thresholds.depth_km)
-    return {"depth_curve": figure, "allowed_km": depths_above(likelihood)}
-
-
-def _mechanism(dossier: Dossier) -> dict[str, object]:
-    """The bulletin's own mechanism outranks the one that is worked out here."""
-    fit = dossier.fit
-    mechanism = dossier.event.mechanism or fit.mechanism
-    plane = mechanism.planes[0] if mechanism and mechanism.planes else None
-    acceptable = fit.acceptable if fit.mechanism and plane in fit.mechanism.planes else ()
-    figure = beach_ball(plane, fit.polarities, acceptable) if plane or fit.polarities else None
-    return {"mechanism": mechanism if plane else None, "beach_ball": figure, "shows_spread": bool(acceptable)}

@@ -1,19 +1,48 @@
 """These functions show what has become of alerts, and let an analyst confirm or withdraw an event's."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import timedelta
 
 from eidc.centre.core.context import Centre
 from eidc.centre.review import event_operations
-from eidc.centre.review.transaction import Review
+from eidc.centre.review.transaction import ConflictError, Review
 from eidc.model.bulletins.alerts import Alert, Undelivered
-from eidc.model.bulletins.working_list import Entry
+from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.health.diagnoses import Diagnosis, fault, ok, warning
 from eidc.store.alerts import alerts
+from eidc.store.bulletins import events
 from eidc.store.postgres.database import Connection
 
 _FAILURES_SHOWN_FOR = timedelta(days=7)
 _LATE = timedelta(minutes=1)
+
+
+@dataclass(frozen=True, slots=True)
+class AlertStanding:
+    """This is what an event's recipients have been sent, and what an analyst can still tell them."""
+
+    event_id: int
+    sent: list[Alert]
+    is_due: bool
+    """The rules have not seen the event's last change yet."""
+    can_confirm: bool
+    can_withdraw: bool
+
+    @property
+    def is_unsettled(self) -> bool:
+        return self.is_due or any(each.state == "waiting" for each in self.sent)
+
+
+def standing_of(centre: Centre, event_id: int) -> AlertStanding | None:
+    """Another agency's event has none."""
+    with centre.transaction() as connection:
+        if not (entry := events.own_entry(connection, event_id)):
+            return None
+        # The mark is read first, so that alerts which are made meanwhile are not missed.
+        is_due, sent = alerts.is_changed(connection, event_id), alerts.of_event(connection, event_id)
+    is_listed = entry.state.listed
+    return AlertStanding(event_id, sent, is_due, is_listed and not _is_confirmed(entry), can_withdraw=is_listed)
 
 
 def alerts_of(centre: Centre, event_id: int) -> list[Alert]:
@@ -24,12 +53,20 @@ def alerts_of(centre: Centre, event_id: int) -> list[Alert]:
 
 def confirm(review: Review, event_id: int) -> Entry:
     """To confirm an alert is to accept its event, so that the list and the alerts cannot disagree."""
+    if _is_confirmed(review.entry(event_id, listed=False)):
+        raise ConflictError(f"The alerts of event {event_id} are confirmed already.")
+    review.note("confirm", f"confirmed the alerts of event {event_id}")
     return event_operations.accept(review, event_id)
 
 
 def withdraw(review: Review, event_id: int, reason: str = "") -> Entry:
     """To withdraw an alert is to reject its event. The reason stays in the log, and no recipient sees it."""
+    review.note("withdraw", f"withdrew the alerts of event {event_id}")
     return event_operations.reject(review, event_id, reason)
+
+
+def _is_confirmed(entry: Entry) -> bool:
+    return entry.state is EventState.REVIEWED
 
 
 def undelivered(centre: Centre, connection: Connection) -> list[Undelivered]:

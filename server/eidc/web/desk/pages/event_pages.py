@@ -6,7 +6,9 @@ from starlette.responses import JSONResponse, Response
 
 from eidc.centre.desk.doubts import breaches
 from eidc.centre.desk.events import Shown, event_sheet, loose_near, shown_solution
+from eidc.centre.desk.panels import panels_for
 from eidc.centre.desk.record_section import PHASES, TRACES_ON_PAGE, Trace, View, record_section
+from eidc.centre.live.alerts.standing import standing_of
 from eidc.web.desk import points
 from eidc.web.desk.visits import Access, Visit, get
 
@@ -24,9 +26,10 @@ def event_page(visit: Visit, event_id: int) -> Response:
         breaches=breaches(shown.event),
         points=[*points.arrivals(sheet, visit.name_of), *points.epicentres(sheet)],
         magnitudes=points.station_magnitudes(sheet, visit.name_of),
-        curves={
-            phase: [[round(deg, 2), round(s / 60, 3)] for deg, s in curve] for phase, curve in sheet.curves.items()
-        },
+        curves=points.curves(sheet),
+        units=points.units_for(shown.event),
+        panels=panels_for(shown.event),
+        alerts=standing_of(visit.centre, event_id) if shown.is_current else None,
         phases=[(phase, "First P" if phase == "P" else phase) for phase in PHASES],
     )
 

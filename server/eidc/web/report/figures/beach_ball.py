@@ -11,7 +11,7 @@ from eidc.seismology.identification.double_couples import nodal_line, plane_of, 
 from eidc.web.report.figures.drawing import GREY, INK, RED, WHITE, Drawing, path_through
 
 _MIDDLE, _RADIUS = 130, 112
-_SHADE = "#b9cfe8"
+_SHADE = "var(--shade,#b9cfe8)"
 
 
 def beach_ball(

@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 
 from eidc.model.problems import printable
 
-INK, GREY, FAINT, BLUE, RED, AMBER, WHITE = "#1c2530", "#66717e", "#dde2e8", "#1f5a96", "#b3261e", "#9a6700", "#fff"
-BLUE_WASH, GREY_WASH = "#dfeaf6", "#f0f1f3"
+# On the desk a drawing takes the page's colours, light or dark. A report has those that follow the commas.
+INK, GREY, FAINT = "var(--ink,#1c2530)", "var(--muted,#66717e)", "var(--line,#dde2e8)"
+BLUE, RED, AMBER = "var(--accent,#1f5a96)", "var(--bad,#b3261e)", "var(--warn,#9a6700)"
+WHITE, BLUE_WASH, GREY_WASH = "var(--panel,#fff)", "var(--cursor,#dfeaf6)", "var(--page,#f0f1f3)"
 
 Limits = tuple[float, float]
 _Box = tuple[float, float, float, float]

@@ -33,13 +33,17 @@ class Plot extends Figure {
       return this.drawing.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, text));
     }
     const names = this.setting("y-names");
-    const [xs, ys] = [shown.map((point) => point[x]), shown.map((point) => point[y])];
+    const line = this.setting("line") ?? [];
+    const places = [...shown.map((point) => [point[x], point[y]]), ...line];
+    const [xs, ys] = [places.map(([across]) => across), places.map(([, up]) => up)];
     const left = names?.length ? MARGIN.left + 10 : MARGIN.left;
-    this.across = axis(this.setting("x-limits") ?? [0, 1.06 * greatest(xs) || 1], left, width - MARGIN.right);
+    this.across = axis(this.setting("x-limits") ?? fromZero(xs), left, width - MARGIN.right);
     this.up = axis(names ? [greatest(ys) + 1, -1] : this.limitsOf(ys), height - MARGIN.bottom, MARGIN.top);
     const place = (point) => ({ x: this.across.place(point[x]), y: this.up.place(point[y]) });
     const size = Number(this.getAttribute("mark-size")) || undefined;
-    this.drawing.replaceChildren(...this.grid(names), ...this.curves(), this.marksFor(shown, place, size));
+    const ends = line.map(([across, up]) => [this.across.place(across), this.up.place(up)]);
+    const straight = svg("polyline", { class: "curve", points: ends.join(" ") });
+    this.drawing.replaceChildren(...this.grid(names), ...this.curves(), straight, this.marksFor(shown, place, size));
   }
 
   limitsOf(values) {
@@ -48,7 +52,8 @@ class Plot extends Figure {
     if (!this.hasAttribute("around-zero")) return [low - 0.3, high + 0.3];
     // A few blunders stand on the edge, so that they do not flatten all the rest.
     const sizes = values.map(Math.abs).sort((a, b) => a - b);
-    const reach = Math.max(2.2, Math.min(1.15 * sizes.at(-1), 4 * sizes[Math.floor(0.75 * sizes.length)]));
+    const least = Number(this.getAttribute("around-zero")) || 2.2;
+    const reach = Math.max(least, Math.min(1.15 * sizes.at(-1), 4 * sizes[Math.floor(0.75 * sizes.length)]));
     return [-reach, reach];
   }
 
@@ -123,6 +128,7 @@ class Plot extends Figure {
 }
 
 const greatest = (values) => values.reduce((most, value) => Math.max(most, value));
+const fromZero = (values) => [Math.min(0, -greatest(values.map((value) => -value))), 1.06 * greatest(values) || 1];
 
 function axis(limits, start, end) {
   const [low, high] = limits;
