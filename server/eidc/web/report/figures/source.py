@@ -1,18 +1,20 @@
 """These functions draw what is known of an event's source, for its report and for its page on the desk."""
 
+from typing import Any
+
 from eidc.centre.desk.dossier import SourceStudy
 from eidc.web.report.figures.beach_ball import beach_ball
 from eidc.web.report.figures.depth_curve import depth_curve, depths_above
 
 
-def depth_values(study: SourceStudy) -> dict[str, object]:
+def depth_values(study: SourceStudy) -> dict[str, Any]:
     if isinstance(likelihood := study.likelihood, str):
         return {"depth_curve": None}
     figure = depth_curve(likelihood, study.event.origin.depth_km, study.thresholds.depth_km)
     return {"depth_curve": figure, "allowed_km": depths_above(likelihood)}
 
 
-def mechanism_values(study: SourceStudy) -> dict[str, object]:
+def mechanism_values(study: SourceStudy) -> dict[str, Any]:
     """The bulletin's own mechanism outranks the one that is worked out here."""
     fit = study.fit
     mechanism = study.event.mechanism or fit.mechanism
