@@ -58,6 +58,13 @@ def latitude_and_longitude(place: ArrayLike) -> tuple[float, float]:
     return float(np.degrees(latitude)), float(np.degrees(np.arctan2(y, x)))
 
 
+def half_width_deg(latitude: float, reach_deg: float) -> float:
+    """Gives the degrees of longitude that a circle spans to each side of its centre: 180 if it holds a pole."""
+    if abs(latitude) + reach_deg >= 90:
+        return 180.0
+    return float(np.degrees(np.arcsin(np.sin(np.radians(reach_deg)) / np.cos(np.radians(latitude)))))
+
+
 def azimuthal_gap(azimuths: ArrayLike) -> float:
     """The gap is the widest sector without a station."""
     ordered = np.sort(np.asarray(azimuths, dtype=float))

@@ -4,7 +4,8 @@ from starlette.applications import Starlette
 from starlette.middleware import Middleware
 
 from eidc.centre.core.context import Centre
-from eidc.web import desk, fdsn, feeds, links, monitoring
+from eidc.web import desk, fdsn, feeds, links, monitoring, public
+from eidc.web.public.cache import SharedAnswers
 from eidc.web.visitors import VisitorLimits
 
 
@@ -15,10 +16,12 @@ def build_app(centre: Centre) -> Starlette:
             *links.routes,
             *fdsn.routes,
             *feeds.routes,
+            *public.routes,
             *desk.routes,
         ],
         middleware=[Middleware(VisitorLimits, centre)],
     )
     app.router.default = desk.not_found
     app.state.centre = centre
+    app.state.shared_answers = SharedAnswers()
     return app

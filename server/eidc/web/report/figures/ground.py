@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eidc.centre.live.alerts.gazetteer import towns
-from eidc.formats.earth.coastlines import shore_rings
+from eidc.formats.earth.coastlines import LONGEST_EDGE_DEG, shore_rings, with_short_edges
 from eidc.seismology.geometry import KM_PER_DEGREE, Floats, distance_and_azimuth, point_at
 from eidc.web.report.figures.drawing import GREY, INK, WHITE, Drawing, path_through, round_step
 
@@ -19,7 +19,6 @@ SIDE = 340
 _MIDDLE = SIDE / 2
 _SEA, _LAND = "#cfe0ef", "#faf7ee"
 _ROUND_FROM_KM = 3000
-_LONGEST_EDGE_DEG = 0.5
 _TOWN_GRID = (-0.7, -0.25, 0.25, 0.7)
 
 
@@ -60,13 +59,13 @@ class Ground(Drawing):
                 self.add("rect", x=x - 1.5, y=y - 1.5, width=3, height=3, fill=GREY)
 
     def _land(self) -> Iterator[str]:
-        reach_deg = 1.5 * self.reach_km / KM_PER_DEGREE + 2 * _LONGEST_EDGE_DEG
+        reach_deg = 1.5 * self.reach_km / KM_PER_DEGREE + 2 * LONGEST_EDGE_DEG
         rings = shore_rings("c", 20) if self.is_round else shore_rings("l") if reach_deg > 9 else shore_rings("i", 0.02)
         for ring, _ in rings:
             (west, south), (east, north) = ring.min(axis=0), ring.max(axis=0)
             if south - reach_deg > self.latitude or north + reach_deg < self.latitude:
                 continue
-            longitudes, latitudes = _with_short_edges(ring.astype(float))
+            longitudes, latitudes = with_short_edges(ring.astype(float))
             xs, ys = self.place(latitudes, longitudes)
             margin = reach_deg * KM_PER_DEGREE * self.per_km
             may_surround = west <= self.longitude <= east and south <= self.latitude <= north
@@ -102,14 +101,6 @@ class Ground(Drawing):
 def _circle(radius: float) -> str:
     arc = f"a{radius:g},{radius:g} 0 1 0 "
     return f"M{_MIDDLE - radius:g},{_MIDDLE:g}{arc}{2 * radius:g},0{arc}{-2 * radius:g},0Z"
-
-
-def _with_short_edges(ring: Floats) -> tuple[Floats, Floats]:
-    """A long edge, such as one along the date line, must bend on the map."""
-    pieces = np.maximum(1, np.ceil(abs(np.diff(ring, axis=0)).max(axis=1) / _LONGEST_EDGE_DEG))
-    knots = np.concatenate([[0], np.cumsum(pieces)])
-    wanted = np.arange(knots[-1] + 1)
-    return np.interp(wanted, knots, ring[:, 0]), np.interp(wanted, knots, ring[:, 1])
 
 
 def _thinned(xs: Floats, ys: Floats, margin: float) -> tuple[Floats, Floats]:

@@ -1,24 +1,28 @@
 // Projections, from degrees to degrees: x runs east and y south.
 
 const RADIANS = Math.PI / 180;
-const land = fetchOnce("/coastlines.json");
+const land = fetchOnce("/coastlines.json", []);
 
-function fetchOnce(url) {
+/** Gives a function that fetches the JSON when it is first called. A map does without what cannot be fetched. */
+export function fetchOnce(url, otherwise) {
   let answer;
   return () =>
     (answer ??= fetch(url)
-      .then((response) => response.json())
-      .catch(() => []));
+      .then((response) => (response.ok ? response.json() : otherwise))
+      .catch(() => otherwise));
 }
 
 /** The world is cut in the Atlantic, so that the Pacific's trenches stay whole. Shapes are true at 33 degrees. */
 export const WORLD = { middle: 150, stretch: 1.2, halfHeight: 90 * 1.2 };
 export const flat = (lat, lon) => ({ x: ((lon - WORLD.middle + 540) % 360) - 180, y: -lat * WORLD.stretch });
+flat.inverse = (x, y) => ({ lat: Math.max(-90, Math.min(90, -y / WORLD.stretch)), lon: wrapped(x + WORLD.middle) });
+
+export const wrapped = (lon) => ((((lon + 180) % 360) + 360) % 360) - 180;
 
 /** Distance and azimuth from the centre are true, as a seismologist wants them. */
 export function equidistantFrom(centre) {
   const [sine, cosine] = [Math.sin(centre.lat * RADIANS), Math.cos(centre.lat * RADIANS)];
-  return (lat, lon) => {
+  const project = (lat, lon) => {
     const [latitude, turn] = [lat * RADIANS, (lon - centre.lon) * RADIANS];
     const east = Math.cos(latitude) * Math.sin(turn);
     const north = cosine * Math.sin(latitude) - sine * Math.cos(latitude) * Math.cos(turn);
@@ -27,6 +31,16 @@ export function equidistantFrom(centre) {
     const scale = Math.atan2(sideways, up) / RADIANS / sideways;
     return { x: east * scale, y: -north * scale };
   };
+  project.inverse = (x, y) => {
+    const [arc, heading] = [Math.hypot(x, y) * RADIANS, Math.atan2(x, -y)];
+    const [up, north, east] = [Math.cos(arc), Math.sin(arc) * Math.cos(heading), Math.sin(arc) * Math.sin(heading)];
+    const [outward, polar] = [cosine * up - sine * north, sine * up + cosine * north];
+    return {
+      lat: Math.atan2(polar, Math.hypot(outward, east)) / RADIANS,
+      lon: wrapped(centre.lon + Math.atan2(east, outward) / RADIANS),
+    };
+  };
+  return project;
 }
 
 /** To be filled by the even-odd rule. Land that holds the antipode comes out inside out, and the rim rights it. */
@@ -47,11 +61,12 @@ export async function landAround(centre) {
   return path;
 }
 
-function outline(rings, project) {
+/** A ring lists longitudes and latitudes in turn, in parts of a degree. */
+export function outline(rings, project, parts = 100) {
   const path = new Path2D();
   for (const ring of rings) {
     for (let index = 0; index < ring.length; index += 2) {
-      const { x, y } = project(ring[index + 1] / 100, ring[index] / 100);
+      const { x, y } = project(ring[index + 1] / parts, ring[index] / parts);
       if (index) path.lineTo(x, y);
       else path.moveTo(x, y);
     }

@@ -1,0 +1,5 @@
+"""These routes serve the public: the recent events, the catalogue, and the ground that maps are drawn on."""
+
+from eidc.web.public import maps
+
+routes = [*maps.routes]
