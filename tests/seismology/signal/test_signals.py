@@ -5,9 +5,12 @@ from hypothesis import strategies as st
 from obspy.signal.filter import bandpass
 from scipy import signal
 
+from eidc.model.instruments.responses import Response
+from eidc.model.stations import StreamId
 from eidc.seismology.signal.alignment import aligned
-from eidc.seismology.signal.deconvolution import displacement_nm
+from eidc.seismology.signal.deconvolution import as_written_by, ground_displacement
 from eidc.seismology.signal.filters import butterworth, filter_gain, filtered
+from eidc.seismology.signal.measuring.seismographs import Instrument
 from eidc.seismology.signal.swings import largest_swing
 
 RATE = 20
@@ -41,7 +44,9 @@ def test_a_band_that_passes_the_nyquist_frequency_becomes_a_high_pass():
 
 def test_a_velocity_record_is_integrated():
     counts = 7 * np.gradient(wavelet(30), 1 / RATE)
-    found = displacement_nm(counts, RATE, lambda hertz: 7 * 2j * np.pi * hertz, 1)
+    response = Response(stream=StreamId("", "ABC", "", "BHZ"), nm_per_count=1 / (14 * np.pi), calibration_period_s=1)
+    instrument = Instrument(response, RATE)
+    found = as_written_by(ground_displacement(instrument), counts, instrument)
     assert found == pytest.approx(wavelet(30), abs=0.03)
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
-from statistics import median
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.events import heard_and_silent, other_solutions
-from eidc.centre.desk.record_section import Trace, View, whole_section
+from eidc.centre.desk.waveforms.record_section import whole_section
+from eidc.centre.desk.waveforms.traces import Trace
+from eidc.centre.desk.waveforms.views import View, is_local
 from eidc.centre.live.alerts.gazetteer import Gazetteer
 from eidc.centre.queries.events import as_operator, entry_with_id, find_events, load_events
 from eidc.centre.queries.evidence import Evidence, gather_for
@@ -35,7 +36,6 @@ from eidc.store.bulletins import events, summaries
 MOST_TRACES = 24
 MOST_EARLIER = 50
 
-_LOCAL_DEG = 2.0
 _ACCEPTABLE_MECHANISMS = 40
 _SAME_EVENT = timedelta(seconds=60)
 
@@ -137,11 +137,7 @@ def dossier_at(centre: Centre, event_id: int) -> Dossier:
 
 
 def reach_of(event: Event) -> Reach:
-    """An event without readings is local if it is sized by a local scale."""
-    if distances := [each.distance_deg for each in event.arrivals if each.distance_deg is not None]:
-        return _LOCAL if median(distances) < _LOCAL_DEG else _DISTANT
-    size = event.preferred_magnitude
-    return _LOCAL if size and size.type.lower() in ("ml", "md") else _DISTANT
+    return _LOCAL if is_local(event) else _DISTANT
 
 
 def with_stations_placed(event: Event, evidence: Evidence) -> tuple[Evidence, int]:

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from eidc.centre.desk import dossier
-from eidc.centre.desk.record_section import Trace, evenly_chosen, section_from
+from eidc.centre.desk.waveforms.record_section import evenly_chosen, section_from
+from eidc.centre.desk.waveforms.traces import Trace
 from eidc.centre.live.alerts.gazetteer import Gazetteer
 from eidc.cli.one_event import choosing
 from eidc.cli.picking.archive import ArchiveReader

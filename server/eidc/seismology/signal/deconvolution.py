@@ -1,26 +1,31 @@
-"""This module removes an instrument's response from a record, which turns counts into ground motion."""
+"""This module removes an instrument's response from a whole record, for an analyst to look at."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, signal
 
 from eidc.seismology.geometry import Floats
+from eidc.seismology.signal.filters import taper
+from eidc.seismology.signal.measuring.seismographs import Instrument, Seismograph
 
-Transfer = Callable[[Floats], NDArray[np.complex128]]
-"""A transfer function gives an instrument's counts a nanometre, at frequencies in hertz."""
-
-_WATER_LEVEL = 0.01
 _TAPERED_SHARE = 0.1
+_WEAKEST_SHARE = 0.01
+_ABOVE_ALL_HZ = (1e4, 2e4)
 
 
-def displacement_nm(counts: NDArray[Any], sample_rate: float, transfer: Transfer, reference_hz: float) -> Floats:
-    """Where the instrument is 40 dB weaker than at `reference_hz`, the record is faded out and not blown up."""
-    length = fft.next_fast_len(2 * len(counts), real=True)
-    tapered = signal.detrend(counts.astype(float)) * signal.windows.tukey(len(counts), _TAPERED_SHARE)
-    response = transfer(fft.rfftfreq(length, 1 / sample_rate))
-    floor = _WATER_LEVEL * abs(transfer(np.array([reference_hz]))[0])
-    inverse = np.conj(response) / np.maximum(abs(response), floor) ** 2
-    return np.asarray(fft.irfft(fft.rfft(tapered, length) * inverse, length)[: len(counts)])
+def as_written_by(seismograph: Seismograph, counts: NDArray[Any], instrument: Instrument) -> Floats:
+    """Gives the seismograph's trace in nanometres. The first and the last twentieth of the record are faded."""
+    length = 1 << (len(counts) * 3 // 2).bit_length()
+    spectrum = np.fft.rfft((counts - np.mean(counts, dtype=float)) * taper(len(counts), _TAPERED_SHARE), length)
+    hertz = np.fft.rfftfreq(length, 1 / instrument.rate)[1:].astype(float)
+    spectrum *= np.append(0, instrument.inverse(hertz) * seismograph.response(hertz))
+    return np.fft.irfft(spectrum, length)[: len(counts)]
+
+
+def ground_displacement(instrument: Instrument) -> Seismograph:
+    """It is flat, but fades out the long periods at which the instrument is 40 dB weaker than at its calibration."""
+    hertz = np.geomspace(instrument.calibration_hz / 1000, instrument.calibration_hz, 100)
+    gains = instrument.gain(hertz)
+    lowest_hz = float(hertz[np.argmax(gains >= _WEAKEST_SHARE * gains[-1])])
+    return Seismograph((lowest_hz / 2, lowest_hz, *_ABOVE_ALL_HZ))

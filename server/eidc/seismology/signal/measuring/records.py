@@ -43,7 +43,7 @@ class StationRecord:
         if not (sensor or is_slow):
             return False
         stream, rate = segment.stream, sensor.rate if sensor else segment.sample_rate
-        instrument = self._instrument(segment, rate)
+        instrument = self.instrument_of(segment, rate)
         if not (instrument and instrument.is_sound):
             self._unusable[stream] = BAD_RESPONSE if instrument else NO_RESPONSE
             return False
@@ -86,7 +86,7 @@ class StationRecord:
             verticals = [each for each in channels if _is_vertical(each)]
             yield from [Components(each, horizontals) for each in verticals] or [Components(None, horizontals)]
 
-    def _instrument(self, segment: Segment, rate: float) -> Instrument | None:
+    def instrument_of(self, segment: Segment, rate: float) -> Instrument | None:
         """A record's own calibration stands in for a response, as it does in the network detector."""
         response = response_of(segment, self._responses)
         if response and not response.other_units and (response.stages or response.nm_per_count):

@@ -51,15 +51,20 @@ class Instrument:
 
     def __init__(self, response: Response, rate: float) -> None:
         self.rate, self.derivatives = rate, response.derivatives
+        self.calibration_hz = min(response.calibration_hz, rate / 4)
         self._hertz = np.union1d(np.geomspace(1e-3, rate / 2, 400), np.linspace(rate / 400, rate / 2, 200))
         with np.errstate(all="ignore"):
             own = counts_per_nm(response, self._hertz) / (2j * np.pi * self._hertz) ** self.derivatives
         self._gains, self._phases = np.abs(own), np.unwrap(np.angle(own))
-        self._usual = float(np.interp(min(response.calibration_hz, rate / 4), self._hertz, self._gains))
+        self._usual = float(np.interp(self.calibration_hz, self._hertz, self._gains))
         self.is_sound = bool(np.isfinite(own).all() and 1e-30 < self._usual < 1e30)
         is_short = not response.stages and response.stream.channel[:1].upper() in _SHORT_PERIOD_BANDS
         long_gain = np.interp(_RAYLEIGH_HZ, self._hertz, self._gains)
         self.has_long_periods = not is_short and bool(long_gain >= _LEAST_RAYLEIGH_GAIN * self._usual)
+
+    def gain(self, hertz: Floats) -> Floats:
+        """Gives counts a nanometre."""
+        return np.asarray(np.interp(hertz, self._hertz, self._gains) * (2 * np.pi * hertz) ** self.derivatives)
 
     def inverse(self, hertz: Floats) -> Spectrum:
         """Gives nanometres a count. The water level applies to what the sensor measures, be it velocity or not."""

@@ -11,19 +11,25 @@ from eidc.seismology.geometry import Floats
 from eidc.seismology.signal.picking import cleaning
 from eidc.seismology.signal.picking.channels import ChannelBuffer
 from eidc.seismology.signal.picking.windows import LOWEST_RATE_HZ, Window
+from eidc.seismology.signal.rotation import LEVEL_DEG, Direction, axes_of, direction_of, relative_gains
 
 _INSTRUMENTS = "HLPZNG"
 """SEED's codes for seismometers come first, and those for accelerometers last. Z is from two-letter names, as SZ."""
 _ACCELEROMETERS = "NG"
 _BEST_RATE_HZ = 100.0
 _SAME_RATE = 1e-4
-_NAMED_DIRECTIONS = {"Z": (0.0, -90.0), "": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
-_LEVEL_DEG = 5.0
-"""A channel this close to the vertical or the horizontal counts as such."""
 
 SPIKES, DEAD_SECONDS, GUESSED_VERTICAL, NO_VERTICAL = "spikes", "dead seconds", "guessed vertical", "no vertical"
 Faults = Counter[tuple[StreamId, str]]
 """Faults are counted by channel and kind."""
+
+
+def records_motion(channel: str) -> bool:
+    return len(channel) != 3 or channel[1].upper() in _INSTRUMENTS
+
+
+def is_accelerometer(channel: str) -> bool:
+    return (channel[1:2] or "H").upper() in _ACCELEROMETERS
 
 
 class SensorId(NamedTuple):
@@ -36,7 +42,7 @@ class SensorId(NamedTuple):
     def of(cls, segment: Segment) -> Self | None:
         """Gives None for a channel that is too slow, or that records something other than ground motion."""
         name, rate = segment.stream.channel.upper(), segment.sample_rate
-        if rate < LOWEST_RATE_HZ or (len(name) == 3 and name[1] not in _INSTRUMENTS):
+        if rate < LOWEST_RATE_HZ or not records_motion(name):
             return None
         nominal = float(f"{rate:.3g}")
         return cls(segment.stream.location, name[:-1], nominal if abs(rate / nominal - 1) < _SAME_RATE else rate)
@@ -45,7 +51,7 @@ class SensorId(NamedTuple):
     def rank(self) -> tuple[bool, float, bool, Self]:
         """A seismometer is preferred to an accelerometer, and then the rate that is nearest to a hundred a second."""
         kind = self.code[1:] or "H"
-        return kind in _ACCELEROMETERS, abs(np.log(self.rate / _BEST_RATE_HZ)), kind != "H", self
+        return is_accelerometer(self.code), abs(np.log(self.rate / _BEST_RATE_HZ)), kind != "H", self
 
 
 class Sensor:
@@ -67,9 +73,9 @@ class Sensor:
         Faults from the index `counted_from` on are added to `faults`.
         """
         channels = sorted(self.channels.values(), key=_vertical_first)[:3]
-        directions = [_direction(channel.latest) for channel in channels]
+        directions = [direction_of(channel.latest) for channel in channels]
         known = [each for each in directions if each]
-        is_upright = directions[0] is not None and abs(directions[0][1]) > 90 - _LEVEL_DEG
+        is_upright = directions[0] is not None and abs(directions[0][1]) > 90 - LEVEL_DEG
         rotation = _rotation(known) if len(known) == 3 and not is_upright else None
         if not is_upright and rotation is None:
             is_guessed = directions[0] is None and (len(channels) == 3 or _component(channels[0].latest) not in "12")
@@ -82,7 +88,7 @@ class Sensor:
             changes, azimuths = np.sum(rotation[:, :, None] * changes, axis=1), (0.0, 90.0)
         elif is_upright and known[0][1] > 0:
             changes[0] *= -1
-        if is_upright and len(known) == 3 and abs((known[1][0] - known[2][0]) % 180 - 90) < _LEVEL_DEG:
+        if is_upright and len(known) == 3 and abs((known[1][0] - known[2][0]) % 180 - 90) < LEVEL_DEG:
             azimuths = known[1][0], known[2][0]
         upright = is_upright or rotation is not None
         return Window(first=first, rate=self.rate, changes=changes, upright=upright, azimuths=azimuths), channels[0]
@@ -91,7 +97,9 @@ class Sensor:
         margin = cleaning.reach(self.rate)
         changes = np.empty((3 if len(channels) > 1 else 1, end - first + 2 * margin))
         changes[len(channels) :] = np.nan
-        for row, channel, gain in zip(changes, channels, _gains([each.latest for each in channels]), strict=False):
+        for row, channel, gain in zip(
+            changes, channels, relative_gains([each.latest for each in channels]), strict=False
+        ):
             samples = channel.samples(first - margin, end + margin)
             spikes, dead = cleaning.clean(samples, self.rate, row, counted - first + margin, end - first + margin)
             for kind, count in ((SPIKES, spikes), (DEAD_SECONDS, round(dead / self.rate))):
@@ -106,33 +114,14 @@ def _component(segment: Segment) -> str:
     return segment.stream.channel[-1:].upper()
 
 
-def _direction(segment: Segment) -> tuple[float, float] | None:
-    """Gives the azimuth and the dip. The inventory outranks the name, unless it calls a Z channel horizontal."""
-    sensor, named = segment.sensor, _NAMED_DIRECTIONS.get(_component(segment))
-    if sensor is None or sensor.dip is None or (named and abs(abs(sensor.dip) - abs(named[1])) > 45):
-        return named
-    if sensor.azimuth is None:
-        return (0.0, sensor.dip) if abs(sensor.dip) > 90 - _LEVEL_DEG else named
-    return sensor.azimuth, sensor.dip
-
-
 def _vertical_first(channel: ChannelBuffer) -> tuple[float, bool, str]:
     """Of channels 1, 2 and 3 whose directions nobody gives, the third is taken for the vertical."""
-    direction, name = _direction(channel.latest), _component(channel.latest)
+    direction, name = direction_of(channel.latest), _component(channel.latest)
     steepness = abs(direction[1]) if direction else 1.0
     return -steepness, name != "3", name.replace("E", "O")
 
 
-def _rotation(directions: list[tuple[float, float]]) -> Floats | None:
+def _rotation(directions: list[Direction]) -> Floats | None:
     """Gives the matrix that turns three oblique components into up, north and east, if they span all three."""
-    azimuths, dips = np.radians(directions).T
-    axes = np.column_stack([-np.sin(dips), np.cos(dips) * np.cos(azimuths), np.cos(dips) * np.sin(azimuths)])
-    return np.linalg.inv(axes) if abs(np.linalg.det(axes)) > 0.5 else None
-
-
-def _gains(segments: list[Segment]) -> list[float]:
-    """Components are brought to the first one's gain where all are calibrated. A negative gain reverses a channel."""
-    gains = [each.nm_per_count or 0.0 for each in segments]
-    if all(gains) and len({each.calibration_period_s for each in segments}) == 1:
-        return [gain / abs(gains[0]) for gain in gains]
-    return [-1.0 if gain < 0 else 1.0 for gain in gains]
+    axes = axes_of(directions)
+    return np.asarray(np.linalg.inv(axes), float) if abs(np.linalg.det(axes)) > 0.5 else None

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from markupsafe import Markup
 
-from eidc.centre.desk.record_section import Trace
+from eidc.centre.desk.waveforms.traces import Trace
 from eidc.model.events import Event
 from eidc.model.segments import Segment
 from eidc.seismology.geometry import KM_PER_DEGREE, Floats

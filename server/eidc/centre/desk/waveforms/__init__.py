@@ -1,0 +1,1 @@
+"""These modules find an event's waveforms, and rotate, correct and filter them as an analyst asks."""
