@@ -12,6 +12,8 @@ from eidc.model.times import iso
 
 HELD_DEPTH_COMMENT = "Depth fixed by the analyst."
 """Bulletins have no column for `Origin.depth_held`, so this comment tells their readers."""
+EARTH_MODEL_COMMENT = "Earth model chosen by the analyst: "
+"""Likewise, this comment opens the name of `Origin.earth_model`."""
 _MAGNITUDE_RANKS = ("mw", "mb", "ms", "ml", "md")
 _MAGNITUDES_SHOWN = 4
 
@@ -87,6 +89,8 @@ class Origin:
     depth_held: bool = False
     """An analyst fixed the depth, and no relocation may move it."""
     depth_evidence: DepthEvidence | None = None
+    earth_model: str = ""
+    """An analyst chose these travel times (local, ak135 or jb), and later relocations keep to them."""
 
     def __repr__(self) -> str:
         sizes = (f"{each.type} {each.bound}{each.value:.1f}" for each in self.magnitudes[:_MAGNITUDES_SHOWN])
@@ -128,6 +132,10 @@ class Arrival:
     """It is a surface wave that fits another event as well, and so gives no magnitude (B.9)."""
     takeoff_deg: float | None = None
     """The ray left the source at this angle from straight down."""
+    left_out_of: tuple[str, ...] = ()
+    """An analyst left its station out of these magnitudes, such as ML."""
+    set_by_analyst: tuple[str, ...] = ()
+    """These fields, its own or its reading's, hold an analyst's values, which only an analyst may change."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

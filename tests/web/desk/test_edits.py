@@ -107,7 +107,7 @@ def test_bad_values_are_refused_by_name_and_change_nothing(centre, analyst):
         ("relocate", {"depth": "fixed", "depth_km": "900"}, "between 0 and 700"),
         ("reading", {"reading": reading, "time": "noon"}, "Time: 'noon' is not a time"),
         ("reading", {"reading": reading, "time": "9999-12-31T23:59:59-12:00"}, "is not a time"),
-        ("reading", {"reading": reading, "phase": "P", "amplitude": "5"}, "Period: give a number"),
+        ("reading", {"reading": reading, "phase": "P", "amplitude": "five"}, "Amplitude: 'five' is not a number"),
         ("reading", {"reading": reading}, "Nothing was changed"),
         ("defining", {"reading": reading, "value": "colour"}, "one of time, azimuth, slowness"),
         ("defining", {"reading": reading, "value": "slowness", "to": "on"}, "has no slowness residual"),

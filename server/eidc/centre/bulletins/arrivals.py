@@ -10,6 +10,8 @@ from eidc.model.events import Arrival, Event, Origin, reading_ids
 from eidc.model.readings import Reading
 from eidc.model.stations import StationId
 
+MARKS = ("time_defining", "azimuth_defining", "slowness_defining")
+
 _CODES = "NMDA"
 _BRANCHES = {"P": ("Pg", "Pb", "Pn", "Pdif", "PKP", "PKiKP", "PKIKP"), "S": ("Sg", "Sb", "Sn", "Sdif", "Lg", "SKS")}
 
@@ -35,7 +37,7 @@ def defined_once(arrival: Arrival, event: Event, evidence: Evidence) -> Arrival:
 
 def fitted(origin: Origin, arrival: Arrival, evidence: Evidence) -> Arrival:
     """Gives the arrival with the residuals that its reading and name now have. What the analyst chose stays."""
-    return replace(
+    fresh = replace(
         evidence.explain(origin, arrival.reading, arrival.phase),
         phase=arrival.phase,
         time_defining=arrival.time_defining,
@@ -44,7 +46,12 @@ def fitted(origin: Origin, arrival: Arrival, evidence: Evidence) -> Arrival:
         codes=arrival.codes,
         reason=arrival.reason,
         ambiguous=arrival.ambiguous,
+        left_out_of=arrival.left_out_of,
+        set_by_analyst=arrival.set_by_analyst,
     )
+    if fresh.time_residual_s is None and is_defining(fresh):
+        return undefining(fresh, f"no {fresh.phase} is predicted at this distance")
+    return fresh
 
 
 def with_arrivals(event: Event, arrivals: Iterable[Arrival]) -> Event:
@@ -84,7 +91,7 @@ def with_codes(event: Event, evidence: Evidence) -> Event:
 
     def coded(arrival: Arrival) -> Arrival:
         parted = any(mate.id not in own for mate in evidence.section_of(arrival.reading))
-        renamed = "N" in arrival.codes or not _is_branch_of(arrival.phase, arrival.reading.phase)
+        renamed = "N" in arrival.codes or not is_branch_of(arrival.phase, arrival.reading.phase)
         return with_code(with_code(arrival, "D", parted), "N", renamed)
 
     return replace(event, arrivals=tuple(map(coded, event.arrivals)))
@@ -99,7 +106,7 @@ def changed(event: Event, reading_id: int, change: Callable[[Arrival], Arrival])
     return with_arrivals(event, (change(each) if each.reading.id == reading_id else each for each in event.arrivals))
 
 
-def _is_branch_of(assigned: str | None, reported: str | None) -> bool:
+def is_branch_of(assigned: str | None, reported: str | None) -> bool:
     """A station cannot know that its P is a Pn or a PKPdf, so saying which is no change of name."""
     if not assigned or not reported:
         return True

@@ -5,8 +5,9 @@ does not define, and the origin does not move. Automatic events are formed anew 
 from collections.abc import Collection
 from dataclasses import replace
 
-from eidc.centre.bulletins.arrivals import fitted, undefining, with_arrivals, with_codes
-from eidc.centre.bulletins.soundness import judged
+from eidc.centre.bulletins.analysts_work import as_analysts_read
+from eidc.centre.bulletins.arrivals import fitted, undefining, with_arrivals
+from eidc.centre.bulletins.soundness import brought_up_to_date
 from eidc.centre.queries.evidence import Evidence
 from eidc.model.bulletins.working_list import Entry
 from eidc.model.events import Arrival, Event
@@ -25,14 +26,15 @@ def with_late_data(entry: Entry, automatic: Event | None, taken: Collection[int]
     ]
     if not late and corrected == list(event.arrivals):
         return event
-    return judged(with_codes(evidence.completed(with_arrivals(event, corrected + late)), evidence), evidence)
+    return brought_up_to_date(with_arrivals(event, corrected + late), evidence)
 
 
 def _corrected(event: Event, arrival: Arrival, evidence: Evidence) -> Arrival:
-    """An analyst's own measurement outranks the station's correction."""
+    """The station's correction, or the picker's, changes only the values that no analyst has set."""
     latest = evidence.reported.get(arrival.reading.id)
-    if latest is None or "M" in arrival.codes:
+    if latest is None:
         return arrival
+    latest = as_analysts_read(latest, arrival)
     # A bare code that has been given its network since is no correction.
     network = latest.network if arrival.reading.station_id.is_bare else arrival.reading.network
     if latest == replace(arrival.reading, section=latest.section, network=network):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from eidc.centre.bulletins.analysts_work import joining, latest_work
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.days import loose_readings
@@ -68,7 +69,8 @@ class EventSheet:
     mergeable: list[Outline]
     actions: list[Action]
     ndcs: list[str]
-    depth_is_held: bool
+    earth_models: list[str]
+    """The first is the centre's usual one."""
 
 
 def shown_solution(centre: Centre, event_id: int, origin_id: int | None, *, staff: bool) -> Shown:
@@ -115,7 +117,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
             shown=shown,
             stations=stations,
             silent=silent,
-            curves=_curves(event, evidence),
+            curves=_curves(event, evidence.in_model_of(origin)),
             origins=_origins(connection, shown, staff),
             others=other_solutions(connection, event),
             of_day=of_day,
@@ -124,7 +126,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
             ],
             actions=actions.on_events(connection, [shown.entry.id]) if staff else [],
             ndcs=[each.code for each in ndcs.every(connection)] if staff else [],
-            depth_is_held=origin.depth_held,
+            earth_models=evidence.earth_models,
         )
 
 
@@ -134,7 +136,11 @@ def loose_near(centre: Centre, event: Event) -> tuple[list[Arrival], int]:
     with centre.transaction() as connection:
         loose = loose_readings(connection, origin.time, origin.time + _BODY_WAVES)
         evidence = gather(centre, connection, origin.time, origin.time)
-    explained = [evidence.explain(origin, reading) for reading in loose[:_LOOSE_EXPLAINED]]
+        work = latest_work(connection, loose[:_LOOSE_EXPLAINED])
+    explained = [
+        joining(event, each, work[each.id], evidence) if each.id in work else evidence.explain(origin, each)
+        for each in loose[:_LOOSE_EXPLAINED]
+    ]
     return sorted(explained, key=_misfit), len(loose) - len(explained)
 
 

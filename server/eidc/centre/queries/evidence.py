@@ -1,7 +1,7 @@
 """The evidence is all that events are formed and judged by, gathered from the database."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property, lru_cache
 
@@ -19,7 +19,7 @@ from eidc.seismology.identification.first_motions import with_mechanism
 from eidc.seismology.location import explain, locate
 from eidc.seismology.magnitudes import NetworkMagnitudes
 from eidc.seismology.network import StationIndex
-from eidc.seismology.profiles import Profile, profile_named
+from eidc.seismology.profiles import EARTH_MODELS, Profile, profile_named
 from eidc.store.postgres.database import Connection
 from eidc.store.reports import readings, statements
 from eidc.store.stations import local_tables
@@ -28,6 +28,8 @@ CODA = timedelta(hours=1)
 """Readings from this long before an origin are read too, so that earlier events can claim their later phases."""
 SURFACE_WAVES = timedelta(hours=2)
 """The longest that any phase travels."""
+LOCAL_MODEL = "local"
+"""This names the operator's layers and curves, beside the global models."""
 
 _read_attenuation = lru_cache(maxsize=1)(read_attenuation)
 
@@ -38,6 +40,24 @@ class Evidence:
     profile: Profile
     attenuation: AttenuationTable | None
     author: str
+    _in_models: dict[str, "Evidence"] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @property
+    def earth_models(self) -> list[str]:
+        """Lists the models that an analyst can locate with. The first is the one that the centre uses by itself."""
+        local = self.observations.model
+        has_own = self.observations.curves or (local and (local.layers or local.delays))
+        return list(dict.fromkeys([*([LOCAL_MODEL] if has_own else []), self.profile.earth_model, *EARTH_MODELS]))
+
+    def in_model_of(self, origin: Origin) -> "Evidence":
+        """Gives the evidence with the travel times that an analyst chose for the origin. Magnitude terms stay."""
+        name, local = origin.earth_model, self.observations.model
+        if name not in EARTH_MODELS or name == self.earth_models[0]:
+            return self
+        if name not in self._in_models:
+            bare = replace(self.observations, curves=(), model=local and replace(local, layers=(), delays=()))
+            self._in_models[name] = replace(self, observations=bare, profile=self.profile.in_earth_model(name))
+        return self._in_models[name]
 
     @cached_property
     def reported(self) -> dict[int | None, Reading]:
@@ -60,8 +80,9 @@ class Evidence:
         reading, stations = self._with_network(reading), self._epochs.get(reading.station)
         if not stations:
             return Arrival(reading=reading, phase=phase, reason="its station has no coordinates")
-        own = replace(self.observations, readings=self.section_of(reading), stations=stations)
-        return explain(origin, reading, own, phase=phase, profile=self.profile)
+        earth = self.in_model_of(origin)
+        own = replace(earth.observations, readings=self.section_of(reading), stations=stations)
+        return explain(origin, reading, own, phase=phase, profile=earth.profile)
 
     def fits(self, arrival: Arrival) -> bool:
         """B.6: an arrival fits if it is near enough to its predicted time to be associated."""
@@ -83,18 +104,19 @@ class Evidence:
 
     def relocated(self, event: Event) -> Event:
         """Locates the event again from its arrivals as they stand. InputError says why that cannot be done."""
-        event = self._with_networks(event)
-        depth_km = event.origin.depth_km if event.origin.depth_held else None
-        located = locate(event.arrivals, self.observations, start=event.origin, depth_km=depth_km, profile=self.profile)
-        old = event.origin
-        origin = replace(located.origin, comments=old.comments, depth_held=old.depth_held, event_type=old.event_type)
+        event, old, earth = self._with_networks(event), event.origin, self.in_model_of(event.origin)
+        depth_km = old.depth_km if old.depth_held else None
+        located = locate(event.arrivals, earth.observations, start=old, depth_km=depth_km, profile=earth.profile)
+        chosen = {name: getattr(old, name) for name in ("comments", "depth_held", "event_type", "earth_model")}
+        origin = replace(located.origin, **chosen)
         return self.completed(replace(event, origin=origin, arrivals=located.arrivals))
 
     def completed(self, event: Event) -> Event:
         """Gives the event the magnitudes, the mechanism and the labels that follow from its origin and arrivals."""
         event = self._with_networks(event)
         event = labelled(self._magnitudes.measured(event), self.author)
-        return with_mechanism(event, self.observations, profile=self.profile)
+        earth = self.in_model_of(event.origin)
+        return with_mechanism(event, earth.observations, profile=earth.profile)
 
     def _with_network(self, reading: Reading) -> Reading:
         """A reading in an earlier solution can lack the network that it has been given since."""

@@ -4,13 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from eidc import limits
-from eidc.centre.bulletins.arrivals import defined_once, with_arrivals, with_section_mates, without
-from eidc.centre.bulletins.soundness import fit_to_issue, require_sound
+from eidc.centre.bulletins.analysts_work import as_analysts_read, joining, with_work, work_in
+from eidc.centre.bulletins.arrivals import with_arrivals, with_section_mates, without
+from eidc.centre.bulletins.soundness import brought_up_to_date, fit_to_issue, is_sound, require_sound, within_limits
 from eidc.centre.queries.evidence import Evidence, gather
 from eidc.centre.review.transaction import Review
 from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.event_types import Certainty, EventType
-from eidc.model.events import HELD_DEPTH_COMMENT, Event, reading_ids
+from eidc.model.events import EARTH_MODEL_COMMENT, HELD_DEPTH_COMMENT, Event, Origin, reading_ids
 from eidc.model.problems import InputError, printable
 from eidc.model.readings import Reading
 from eidc.seismology.association.single_event import form_event
@@ -21,10 +22,12 @@ _DEEPEST_KM = 700
 
 
 def accept(review: Review, event_id: int) -> Entry:
-    """A rejected event can be accepted again."""
+    """A rejected event can be accepted again, but not one that has become part of another."""
     entry = review.entry(event_id, listed=False)
+    if entry.is_absorbed:
+        raise InputError(f"event {event_id} is now part of event {entry.merged_into}; accept that one instead")
     evidence = review.evidence(entry.event)
-    require_sound(entry.event, evidence)
+    require_sound(review.with_work(entry, entry.event, evidence), evidence)
     review.note("accept", f"accepted event {event_id}")
     return review.keep(entry, entry.event, evidence)
 
@@ -36,27 +39,22 @@ def reject(review: Review, event_id: int, reason: str = "") -> Entry:
     return review.decide(entry, EventState.REJECTED, entry.event)
 
 
-def relocate(review: Review, event_id: int) -> Entry:
-    """Relocates the event from its arrivals as they now stand. A depth that an analyst fixed stays fixed."""
+def relocate(review: Review, event_id: int, model: str = "") -> Entry:
+    """Relocates the event from its arrivals as they now stand. A depth or a model that an analyst chose stays."""
     entry = review.entry(event_id)
-    review.note("relocate", f"relocated event {event_id}")
-    return _relocated(review, entry, entry.event)
+    origin = entry.event.origin
+    review.note("relocate", f"relocated event {event_id}{model and f' with the {model} model'}")
+    return _relocated(review, entry, origin.depth_km if origin.depth_held else None, model)
 
 
-def fix_depth(review: Review, event_id: int, depth_km: float | None) -> Entry:
+def fix_depth(review: Review, event_id: int, depth_km: float | None, model: str = "") -> Entry:
     """Fixes the depth and relocates the event. None leaves the depth to the locator again."""
     if depth_km is not None and not 0 <= depth_km <= _DEEPEST_KM:
         raise InputError(f"a depth lies between 0 and {_DEEPEST_KM} km, and {depth_km:g} does not")
     entry = review.entry(event_id)
     change = "freed the depth" if depth_km is None else f"fixed the depth at {depth_km:g} km"
-    review.note("fix depth", f"{change} of event {event_id}")
-    origin = entry.event.origin
-    comments = tuple(text for text in origin.comments if text != HELD_DEPTH_COMMENT)
-    if depth_km is None:
-        origin = replace(origin, depth_held=False, comments=comments)
-    else:
-        origin = replace(origin, depth_km=depth_km, depth_held=True, comments=(*comments, HELD_DEPTH_COMMENT))
-    return _relocated(review, entry, replace(entry.event, origin=origin))
+    review.note("fix depth", f"{change} of event {event_id}{model and f', with the {model} model'}")
+    return _relocated(review, entry, depth_km, model)
 
 
 def comment(review: Review, event_id: int, text: str) -> Entry:
@@ -86,29 +84,32 @@ def form(review: Review, ids: Collection[int]) -> Entry:
 
 
 def merge(review: Review, event_id: int, other_id: int) -> Entry:
-    """The first event takes the second's readings, and its type if it has none, and is relocated.
+    """The first event takes the second's readings, with all that analysts have set on them, and is relocated.
 
-    The second event's id leads to the first from now on.
+    It takes the second's type, fixed depth and model where it has none of its own. The second event's id leads to
+    the first from now on.
     """
     if event_id == other_id:
         raise InputError("an event cannot be merged with itself")
     entry, other = review.entry(event_id), review.entry(other_id)
     evidence = review.evidence(entry.event, *(arrival.reading.station for arrival in other.event.arrivals))
-    added = []
-    for arrival in without(other.event, reading_ids(entry.event)).arrivals:
-        fit = replace(evidence.named(entry.event.origin, arrival.reading), codes=arrival.codes.replace("N", ""))
-        added.append(defined_once(fit, entry.event, evidence))
+    coming = without(other.event, reading_ids(entry.event)).arrivals
+    added = [joining(entry.event, arrival.reading, arrival, evidence) for arrival in coming]
     if not any(map(evidence.fits, added)):
         raise InputError(f"no reading of event {other_id} fits event {event_id}; reject it instead")
     review.decide(other, EventState.MERGED, other.event, merged_into=event_id)
     review.note("merge", f"merged event {other_id} into event {event_id}")
     event = with_arrivals(entry.event, [*entry.event.arrivals, *added])
     event = event if event.type else event.with_type_of(other.event)
-    return _settled(review, entry, replace(event, comments=(*event.comments, *other.event.comments)), evidence)
+    ours, theirs = event.origin, other.event.origin
+    held_km = next((each.depth_km for each in (ours, theirs) if each.depth_held), None)
+    origin = _choosing(ours, held_km, ours.earth_model or theirs.earth_model)
+    event = replace(event, origin=origin, comments=(*event.comments, *other.event.comments))
+    return _settled(review, entry, event, evidence)
 
 
 def split(review: Review, event_id: int, ids: Collection[int]) -> tuple[Entry, Entry]:
-    """These readings leave the event, and make a new one of the same type."""
+    """These readings leave the event, and make a new one of the same type, in the same model."""
     entry = review.entry(event_id)
     leaving = [arrival.reading for arrival in entry.event.arrivals if arrival.reading.id in ids]
     if not leaving or len(leaving) != len(set(ids)):
@@ -125,27 +126,54 @@ def one_line(text: str) -> str:
     return printable(" ".join(text.split()))
 
 
-def _relocated(review: Review, entry: Entry, event: Event) -> Entry:
-    evidence = review.evidence(event)
-    return review.keep(entry, evidence.relocated(event), evidence)
+def _relocated(review: Review, entry: Entry, held_km: float | None, model: str) -> Entry:
+    event, evidence = entry.event, review.evidence(entry.event)
+    if model and model not in evidence.earth_models:
+        raise InputError(f"there is no model {printable(model)[:20]!r}: choose {' or '.join(evidence.earth_models)}")
+    origin = _choosing(event.origin, held_km, model or event.origin.earth_model)
+    return review.keep(entry, evidence.relocated(replace(event, origin=origin)), evidence)
+
+
+def _choosing(origin: Origin, held_km: float | None, model: str) -> Origin:
+    """Gives the origin with an analyst's choice of depth and model, and the comments that tell a bulletin's readers."""
+    comments = [text for text in origin.comments if not text.startswith((HELD_DEPTH_COMMENT, EARTH_MODEL_COMMENT))]
+    if held_km is not None:
+        origin = replace(origin, depth_km=held_km)
+        comments.append(HELD_DEPTH_COMMENT)
+    if model:
+        comments.append(EARTH_MODEL_COMMENT + model)
+    return replace(origin, depth_held=held_km is not None, earth_model=model, comments=tuple(comments))
 
 
 def _settled(review: Review, entry: Entry, event: Event, evidence: Evidence) -> Entry:
-    """Relocates the event and makes it sound, which an analyst cannot do in the middle of a merge or a split."""
-    event = evidence.relocated(event)
-    event = fit_to_issue(event, evidence) or event
-    require_sound(event, evidence)
-    return review.keep(entry, event, evidence)
+    return review.keep(entry, _made_sound(evidence.relocated(event), evidence), evidence)
+
+
+def _made_sound(event: Event, evidence: Evidence) -> Event:
+    """Takes off the marks that do not hold, which an analyst cannot do in the middle of a merge or a split.
+
+    An analyst's own marks stay. If only they break F.2, the event is kept and its page says so.
+    """
+    if not is_sound(event, evidence):
+        event = within_limits(event, evidence, sparing_analysts=True)
+    require_sound(fit_to_issue(event, evidence) or event, evidence)
+    return event
 
 
 def _formed(review: Review, chosen: Sequence[Reading], parent: Event | None = None) -> Entry:
+    work = work_in(parent) if parent else review.work_on(chosen)
+    chosen = [as_analysts_read(reading, work.get(reading.id)) for reading in chosen]
     first = min(reading.time for reading in chosen)
     evidence = gather(review.centre, review.connection, first, first, *(reading.station for reading in chosen))
-    event = form_event(chosen, evidence.observations, profile=evidence.profile)
-    require_sound(event, evidence)
-    taken = {reading_id for other in review.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
-    event = with_section_mates(event, chosen, taken, evidence)
-    event = marked(evidence.completed(event.with_type_of(parent or event)), evidence.observations.quarries)
+    earth = evidence.in_model_of(parent.origin) if parent else evidence
+    event = form_event(chosen, earth.observations, profile=earth.profile)
+    event = replace(event, origin=_choosing(event.origin, None, parent.origin.earth_model if parent else ""))
+    if any(reading.id in work for reading in chosen):
+        event = _made_sound(evidence.relocated(with_work(event, work, evidence)), evidence)
+    else:
+        require_sound(event, evidence)
+    event = with_section_mates(event, chosen, review.taken_near(event), evidence)
+    event = marked(brought_up_to_date(event.with_type_of(parent or event), evidence), evidence.observations.quarries)
     # It starts outside the list, so that undo has a state to go back to.
     return review.keep(
         events.create(review.connection, event, EventState.WITHDRAWN, review.centre.now()), event, evidence

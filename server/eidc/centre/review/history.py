@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from eidc.centre.bulletins.analysts_work import values_set
 from eidc.centre.core.context import Centre
 from eidc.centre.review.transaction import ConflictError, Review, reviewing
 from eidc.model.bulletins.working_list import Action, EventState, Standing
+from eidc.model.events import Event
 from eidc.model.problems import InputError
 from eidc.store.bulletins import actions, days, events
 from eidc.store.bulletins.actions import REDO, UNDO
@@ -12,25 +14,35 @@ from eidc.store.mail import outbox
 
 
 def undo(centre: Centre, analyst: str) -> Action:
-    """Undoes the analyst's own latest action. A mail that has left cannot be called back."""
     with reviewing(centre, analyst) as review:
-        action = _reversible(review, actions.next_to_undo(review.connection, analyst), UNDO)
-        _put_back(review, {change.event_id: change.before for change in actions.changes(review.connection, action.id)})
-        if action.mail_id:
-            outbox.recall(review.connection, action.mail_id)
-        review.note(UNDO, f"undid: {action.description}")
-        actions.set_undone(review.connection, action.id, review.record())
-    return action
+        return undo_in(review)
 
 
 def redo(centre: Centre, analyst: str) -> Action:
     with reviewing(centre, analyst) as review:
-        action = _reversible(review, actions.next_to_redo(review.connection, analyst), REDO)
-        _put_back(review, {change.event_id: change.after for change in actions.changes(review.connection, action.id)})
-        if action.mail_id:
-            outbox.requeue(review.connection, action.mail_id, centre.now())
-        review.note(REDO, f"redid: {action.description}")
-        actions.set_undone(review.connection, action.id, None)
+        return redo_in(review)
+
+
+def undo_in(review: Review) -> Action:
+    """Undoes the analyst's own latest action. A mail that has left cannot be called back."""
+    connection = review.connection
+    action = _reversible(review, actions.next_to_undo(connection, review.analyst), UNDO)
+    _put_back(review, action, {change.event_id: change.before for change in actions.changes(connection, action.id)})
+    if action.mail_id:
+        outbox.recall(connection, action.mail_id)
+    review.note(UNDO, f"undid: {action.description}")
+    actions.set_undone(connection, action.id, review.record())
+    return action
+
+
+def redo_in(review: Review) -> Action:
+    connection = review.connection
+    action = _reversible(review, actions.next_to_redo(connection, review.analyst), REDO)
+    _put_back(review, action, {change.event_id: change.after for change in actions.changes(connection, action.id)})
+    if action.mail_id:
+        outbox.requeue(connection, action.mail_id, review.centre.now())
+    review.note(REDO, f"redid: {action.description}")
+    actions.set_undone(connection, action.id, None)
     return action
 
 
@@ -43,11 +55,23 @@ def _reversible(review: Review, action: Action | None, step: str) -> Action:
     return action
 
 
-def _put_back(review: Review, standings: dict[int, Standing]) -> None:
+def _require_no_later_work(review: Review, action: Action, event: Event) -> None:
+    """A reading can have been worked on since in another event, and an old solution would take that work away."""
+    latest = actions.last_arrivals(review.connection, [arrival.reading for arrival in event.arrivals])
+    for arrival in event.arrivals:
+        action_id, worked = latest.get(arrival.reading.id, (0, arrival))
+        if action_id > action.id and values_set(worked) != values_set(arrival):
+            onset = f"{arrival.reading.station_id} {arrival.reading.time:%H:%M:%S}"
+            raise ConflictError(f"A colleague has worked on the reading {onset} since, so the event stays.")
+
+
+def _put_back(review: Review, action: Action, standings: dict[int, Standing]) -> None:
     restored = []
     for event_id, was in standings.items():
         entry = review.entry(event_id, listed=False)
         (event,) = events.solutions(review.connection, [was.solution_id])
+        if was.state.listed:
+            _require_no_later_work(review, action, event)
         old = replace(entry, event=event, state=was.state, merged_into=was.merged_into)
         restored.append(review.put(entry, replace(old, last_reading_seen=was.last_reading_seen)))
     for entry in restored:

@@ -1,22 +1,14 @@
 """An analyst can edit an event's phases (F.3.3). Residuals follow at once, and the origin waits for a relocation."""
 
-import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
-from eidc.centre.bulletins.arrivals import (
-    changed,
-    defined_once,
-    fitted,
-    undefining,
-    with_arrivals,
-    with_code,
-    with_section_mates,
-    without,
-)
-from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence
+from eidc.centre.bulletins.analysts_work import joining, marked_by, with_values
+from eidc.centre.bulletins.arrivals import changed, fitted, with_arrivals, with_section_mates, without
+from eidc.centre.queries.evidence import SURFACE_WAVES
+from eidc.centre.review import measurements
 from eidc.centre.review.transaction import Review, station_named
 from eidc.model.bulletins.working_list import Entry
 from eidc.model.events import Arrival, Event, reading_ids
@@ -32,63 +24,61 @@ def associate(review: Review, event_id: int, ids: Collection[int]) -> Entry:
     entry = review.entry(event_id)
     new = [reading for reading in review.readings(ids) if reading.id not in reading_ids(entry.event)]
     evidence = review.evidence(entry.event, *(reading.station for reading in new))
-    event = entry.event
+    event, work = entry.event, review.work_on(new)
     for reading in new:
-        event = _with_reading(event, reading, None, evidence)
-    taken = {reading_id for other in review.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
+        event = _with_arrival(event, joining(event, reading, work.get(reading.id), evidence))
     review.note("associate", f"associated {_named(new)} with event {event_id}")
-    return review.keep(entry, with_section_mates(event, new, taken, evidence), evidence)
+    return review.keep(entry, with_section_mates(event, new, review.taken_near(event), evidence), evidence)
 
 
 def disassociate(review: Review, event_id: int, ids: Collection[int]) -> Entry:
     entry = review.entry(event_id)
-    leaving = [_arrival(entry, reading_id).reading for reading_id in ids]
+    leaving = [arrival_of(entry, reading_id).reading for reading_id in ids]
     review.note("disassociate", f"disassociated {_named(leaving)} from event {event_id}")
     return review.keep(entry, without(entry.event, ids), review.evidence(entry.event))
 
 
 def add_phase(review: Review, event_id: int, reading: Reading) -> Entry:
-    """Adds an onset that no station reported. Without a phase name it gets the one that fits best."""
+    """Adds an onset or an amplitude that no station reported. Without a phase name it gets the one that fits best."""
     entry = review.entry(event_id)
     evidence = review.evidence(entry.event, printable(reading.station))
     station = station_named(reading.station_id, reading.time, evidence.observations.stations)
-    reading = replace(reading, network=station.network)
-    _check_measurement(reading.amplitude_nm, reading.period_s)
-    phase = _phase_name(reading.phase) if reading.phase else None
+    values = {name: getattr(reading, name) for name in measurements.FIELDS if getattr(reading, name) not in (None, "")}
+    measurements.check(values)
+    if reading.phase:
+        values["phase"] = _phase_name(reading.phase)
+    reading = replace(reading, network=station.network, analysis=measurements.MANUAL)
     reading = readings.add_analysts(review.connection, reading, review.centre.now())
-    event = _with_reading(entry.event, reading, phase, evidence)
+    made = Arrival(reading=reading, phase=values.get("phase"), codes="A", set_by_analyst=tuple(sorted(values)))
+    added = joining(entry.event, reading, made, evidence)
     review.note("add phase", f"added {_named([reading])} to event {event_id}")
-    return review.keep(entry, changed(event, reading.id or 0, lambda arrival: with_code(arrival, "A")), evidence)
+    kept = review.keep(entry, _with_arrival(entry.event, added), evidence)
+    measurements.check_magnitudes(arrival_of(kept, reading.id or 0), values)
+    return kept
 
 
 def rename(review: Review, event_id: int, reading_id: int, phase: str) -> Entry:
     phase = _phase_name(phase)
-
-    def renamed(arrival: Arrival) -> Arrival:
-        return with_code(
-            replace(arrival, phase=phase), "N", phase != arrival.reading.phase and "A" not in arrival.codes
-        )
-
-    return _change(review, event_id, reading_id, renamed, "rename", f"renamed {{}} to {phase}")
+    return _set(review, event_id, reading_id, {"phase": phase}, "rename", f"renamed {{}} to {phase}")
 
 
 def retime(review: Review, event_id: int, reading_id: int, time: datetime) -> Entry:
-    def retimed(arrival: Arrival) -> Arrival:
-        return _remeasured(arrival, replace(arrival.reading, time=time))
-
-    return _change(review, event_id, reading_id, retimed, "retime", f"retimed {{}} to {time:%H:%M:%S.%f}"[:-4])
+    return revise(review, event_id, reading_id, {"time": time})
 
 
 def remeasure(review: Review, event_id: int, reading_id: int, amplitude_nm: float, period_s: float) -> Entry:
-    _check_measurement(amplitude_nm, period_s)
+    return revise(review, event_id, reading_id, {"amplitude_nm": amplitude_nm, "period_s": period_s})
 
-    def measured(arrival: Arrival) -> Arrival:
-        return _remeasured(
-            arrival, replace(arrival.reading, amplitude_nm=amplitude_nm, period_s=period_s, off_scale=False)
-        )
 
-    description = f"measured {amplitude_nm:g} nm at {period_s:g} s on {{}}"
-    return _change(review, event_id, reading_id, measured, "remeasure", description)
+def revise(review: Review, event_id: int, reading_id: int, values: measurements.Values) -> Entry:
+    """Sets only those of `measurements.FIELDS` that are given. None, or an empty text, clears one."""
+    measurements.check(values)
+    old = arrival_of(review.entry(event_id), reading_id).reading
+    operation = "retime" if "time" in values else "remeasure"
+    description = measurements.described(old, values)
+    kept = _set(review, event_id, reading_id, measurements.with_implied(old, values), operation, description)
+    measurements.check_magnitudes(arrival_of(kept, reading_id), values)
+    return kept
 
 
 def set_defining(
@@ -104,58 +94,69 @@ def set_defining(
     wanted = {
         name: on for name, on in {"time": time, "azimuth": azimuth, "slowness": slowness}.items() if on is not None
     }
+    arrival = arrival_of(review.entry(event_id), reading_id)
+    residuals = {"time": arrival.time_residual_s, "azimuth": arrival.azimuth_residual}
+    for name, on in wanted.items():
+        if on and residuals.get(name, arrival.slowness_residual) is None:
+            raise InputError(f"{_named([arrival.reading])} has no {name} residual, so its {name} cannot define")
+    switches = ", ".join(f"{name} {'defining' if on else 'not defining'}" for name, on in wanted.items())
+    marks = {f"{name}_defining": on for name, on in wanted.items()}
+    return _set(review, event_id, reading_id, marks, "set defining", f"made {{}} {switches}", marked_by(review.analyst))
+
+
+def set_counted(review: Review, event_id: int, reading_id: int, magnitude: str, is_counted: bool) -> Entry:
+    """Leaves the reading's station out of one of the event's magnitudes, or lets it count again."""
+    entry = review.entry(event_id)
+    evidence, chosen = review.evidence(entry.event), arrival_of(entry, reading_id)
 
     def switched(arrival: Arrival) -> Arrival:
-        residuals = {"time": arrival.time_residual_s, "azimuth": arrival.azimuth_residual}
-        for name, on in wanted.items():
-            if on and residuals.get(name, arrival.slowness_residual) is None:
-                raise InputError(f"{_named([arrival.reading])} has no {name} residual, so its {name} cannot define")
-        return replace(
-            arrival,
-            time_defining=wanted.get("time", arrival.time_defining),
-            azimuth_defining=wanted.get("azimuth", arrival.azimuth_defining),
-            slowness_defining=wanted.get("slowness", arrival.slowness_defining),
-            reason=f"{review.analyst} chose so",
-        )
+        if evidence.station_of(arrival) != evidence.station_of(chosen):
+            return arrival
+        types = {*arrival.left_out_of} - {magnitude} if is_counted else {*arrival.left_out_of, magnitude}
+        return with_values(arrival, {"left_out_of": tuple(sorted(types))})
 
-    switches = ", ".join(f"{name} {'defining' if on else 'not defining'}" for name, on in wanted.items())
-    return _change(review, event_id, reading_id, switched, "set defining", f"made {{}} {switches}")
+    change = "counted {} in" if is_counted else "left {} out of"
+    review.note("set counted", f"{change.format(chosen.reading.station_id)} the {magnitude} of event {event_id}")
+    return review.keep(entry, replace(entry.event, arrivals=tuple(map(switched, entry.event.arrivals))), evidence)
 
 
-def _change(
-    review: Review,
-    event_id: int,
-    reading_id: int,
-    change: Callable[[Arrival], Arrival],
-    operation: str,
-    description: str,
-) -> Entry:
-    entry = review.entry(event_id)
-    old = _arrival(entry, reading_id)
-    evidence = review.evidence(entry.event)
-    new = fitted(entry.event.origin, change(old), evidence)
-    _check_time(entry.event, new.reading)
-    if new.time_residual_s is None:
-        new = undefining(new, f"no {new.phase} is predicted at this distance")
-    review.note(operation, description.format(_named([old.reading])))
-    return review.keep(entry, changed(entry.event, reading_id, lambda _: new), evidence)
+def require_signal(entry: Entry, reading_id: int, end: datetime) -> None:
+    """Refuses a span of the record that ends before the reading's onset, since that holds only noise."""
+    arrival = arrival_of(entry, reading_id)
+    if end <= arrival.reading.time:
+        onset = f"{arrival.phase or 'onset'} at {_named([arrival.reading])}"
+        raise InputError(f"that span ends before the {onset}, so it is noise; the amplitude stays as it was")
 
 
-def _with_reading(event: Event, reading: Reading, phase: str | None, evidence: Evidence) -> Event:
-    _check_time(event, reading)
-    arrival = evidence.explain(event.origin, reading, phase) if phase else evidence.named(event.origin, reading)
-    return with_arrivals(event, [*event.arrivals, defined_once(arrival, event, evidence)])
-
-
-def _remeasured(arrival: Arrival, reading: Reading) -> Arrival:
-    return with_code(replace(arrival, reading=reading), "M", "A" not in arrival.codes)
-
-
-def _arrival(entry: Entry, reading_id: int) -> Arrival:
+def arrival_of(entry: Entry, reading_id: int) -> Arrival:
     for arrival in entry.event.arrivals:
         if arrival.reading.id == reading_id:
             return arrival
     raise InputError(f"reading {reading_id} is not one of event {entry.id}")
+
+
+def _set(
+    review: Review,
+    event_id: int,
+    reading_id: int,
+    values: Mapping[str, object],
+    operation: str,
+    description: str,
+    reason: str = "",
+) -> Entry:
+    entry = review.entry(event_id)
+    old = arrival_of(entry, reading_id)
+    evidence = review.evidence(entry.event)
+    new = fitted(entry.event.origin, replace(with_values(old, values), reason=reason or old.reason), evidence)
+    if "time" in values:
+        _check_time(entry.event, new.reading)
+    review.note(operation, description.replace("{}", _named([old.reading])))
+    return review.keep(entry, changed(entry.event, reading_id, lambda _: new), evidence)
+
+
+def _with_arrival(event: Event, arrival: Arrival) -> Event:
+    _check_time(event, arrival.reading)
+    return with_arrivals(event, [*event.arrivals, arrival])
 
 
 def _phase_name(text: str) -> str:
@@ -167,11 +168,6 @@ def _phase_name(text: str) -> str:
 def _check_time(event: Event, reading: Reading) -> None:
     if not event.origin.time <= reading.time <= event.origin.time + SURFACE_WAVES:
         raise InputError(f"{_named([reading])} does not lie in the two hours after the origin time")
-
-
-def _check_measurement(*values: float | None) -> None:
-    if not all(value is None or 0 < value < math.inf for value in values):
-        raise InputError("an amplitude and a period are numbers above zero")
 
 
 def _named(chosen: Collection[Reading]) -> str:

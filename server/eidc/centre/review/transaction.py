@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from eidc.centre.bulletins.arrivals import with_codes
-from eidc.centre.bulletins.soundness import judged
+from eidc.centre.bulletins.analysts_work import Work, latest_work, with_work
+from eidc.centre.bulletins.soundness import brought_up_to_date, judged
 from eidc.centre.bulletins.uniqueness import giving_up
 from eidc.centre.core.context import Centre
 from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence, gather
+from eidc.centre.review.measurements import MANUAL
 from eidc.model.bulletins.working_list import Change, Entry, EventState, Standing
 from eidc.model.events import Event, reading_ids
 from eidc.model.problems import InputError, printable
@@ -19,8 +20,6 @@ from eidc.seismology.identification.blasts import marked_again
 from eidc.store.bulletins import actions, events
 from eidc.store.postgres.database import Connection, Lock, lock
 from eidc.store.reports import readings
-
-_MANUAL = "m"
 
 
 class ConflictError(InputError):
@@ -37,6 +36,8 @@ class Review:
     mail_id: int | None = None
     before: dict[int, Standing] = field(default_factory=dict)
     after: dict[int, Standing] = field(default_factory=dict)
+    versions: dict[int, tuple[int, int]] = field(default_factory=dict)
+    """Each changed event had the first version before the action, and has the second now."""
 
     def note(self, operation: str, description: str) -> None:
         """An action of several operations is named for its last."""
@@ -69,10 +70,27 @@ class Review:
         near = events.entries_between(self.connection, time - SURFACE_WAVES, time + SURFACE_WAVES)
         return [entry for entry in near if entry.state.listed]
 
+    def taken_near(self, event: Event) -> set[int]:
+        """Gives the ids of the readings that listed events hold around this one."""
+        return {reading_id for other in self.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
+
+    def work_on(self, chosen: Collection[Reading]) -> Work:
+        return latest_work(self.connection, chosen)
+
+    def with_work(self, entry: Entry, event: Event, evidence: Evidence) -> Event:
+        """Puts the analysts' work on the readings that come into the list with this solution of the entry."""
+        held = reading_ids(entry.event) if entry.state.listed else set()
+        return with_work(event, self.work_on([a.reading for a in event.arrivals if a.reading.id not in held]), evidence)
+
     def keep(self, entry: Entry, event: Event, evidence: Evidence) -> Entry:
-        """Makes this the event's solution, and marks the event as reviewed."""
-        event = replace(event, origin=replace(event.origin, analysis=_MANUAL))
-        event = judged(with_codes(evidence.completed(event), evidence), evidence)
+        """Makes this the event's solution, and marks the event as reviewed.
+
+        While the arrivals stay as they are, so do the magnitudes and all else that the analyst saw.
+        """
+        event = self.with_work(entry, replace(event, origin=replace(event.origin, analysis=MANUAL)), evidence)
+        event = (
+            judged(event, evidence) if event.arrivals == entry.event.arrivals else brought_up_to_date(event, evidence)
+        )
         event = marked_again(event, entry.event, evidence.observations.quarries)
         kept = self.decide(entry, EventState.REVIEWED, event)
         self.claim_readings(kept)
@@ -88,6 +106,7 @@ class Review:
         self.before.setdefault(old.id, standing(old))
         saved = events.save(self.connection, new, self.centre.now())
         self.after[old.id] = standing(saved)
+        self.versions[old.id] = self.versions.get(old.id, (old.version,))[0], saved.version
         return saved
 
     def claim_readings(self, entry: Entry) -> None:

@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 
 from eidc.model.event_types import Classification
-from eidc.model.events import HELD_DEPTH_COMMENT, Event, Magnitude, Origin
+from eidc.model.events import EARTH_MODEL_COMMENT, HELD_DEPTH_COMMENT, Event, Magnitude, Origin
 
 _TYPE = "Event type: "
 _PREFERRED = "Preferred magnitude: "
@@ -35,7 +35,7 @@ def with_remarks_read(event: Event) -> Event:
             event = event.preferring(chosen)
         else:
             others.append(text)
-    origin, *further = map(_with_held_depth, (event.origin, *event.other_origins))
+    origin, *further = map(_with_choices, (event.origin, *event.other_origins))
     return replace(event, origin=origin, other_origins=tuple(further), comments=tuple(others))
 
 
@@ -46,5 +46,10 @@ def _nearest(event: Event, kind: str, value: float) -> Magnitude | None:
     return min(near, key=lambda each: abs(each.value - value), default=None)
 
 
-def _with_held_depth(origin: Origin) -> Origin:
-    return replace(origin, depth_held=True) if HELD_DEPTH_COMMENT in origin.comments else origin
+def _with_choices(origin: Origin) -> Origin:
+    for text in origin.comments:
+        if text == HELD_DEPTH_COMMENT:
+            origin = replace(origin, depth_held=True)
+        elif text.startswith(EARTH_MODEL_COMMENT):
+            origin = replace(origin, earth_model=text.removeprefix(EARTH_MODEL_COMMENT))
+    return origin

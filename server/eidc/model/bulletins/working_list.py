@@ -37,6 +37,11 @@ class Entry:
     last_reading_seen: int = 0
     version: int = 1
 
+    @property
+    def is_absorbed(self) -> bool:
+        """Another event has taken its readings and its place."""
+        return self.merged_into is not None and self.state in (EventState.MERGED, EventState.WITHDRAWN)
+
 
 @dataclass(frozen=True, slots=True)
 class Standing:

@@ -70,7 +70,7 @@ def locate(
     names = [each.phase or each.reading.phase or "" for each in timed]
     flags = problem.profile.flags(problem.earth, solution, uncertainty, picks, residuals)
     fresh = arrivals_of(problem, picks, residuals, names, reasons(problem, picks, residuals), flags)
-    by_place = {place: replace(new, codes=arrivals[place].codes) for place, new in zip(places, fresh, strict=True)}
+    by_place = {place: _with_choices(new, arrivals[place]) for place, new in zip(places, fresh, strict=True)}
     return Event(
         origin=origin,
         arrivals=tuple(by_place.get(place) or _carried(each, origin, index) for place, each in enumerate(arrivals)),
@@ -88,6 +88,10 @@ def depth_likelihood(event: Event, observations: Observations, *, profile: Profi
     picks, source = _picks_of(problem, timed), problem.hypocentre_of(event.origin)
     weighted = weighted_picks(problem, picks, source, problem.residuals(source, picks))
     return free_depth(problem, weighted, source).likelihood
+
+
+def _with_choices(new: Arrival, old: Arrival) -> Arrival:
+    return replace(new, codes=old.codes, left_out_of=old.left_out_of, set_by_analyst=old.set_by_analyst)
 
 
 def _phase_of(arrival: Arrival) -> str | None:
@@ -152,6 +156,6 @@ def _carried(arrival: Arrival, origin: Origin, index: StationIndex) -> Arrival:
     moved = replace(arrival, distance_deg=distance_deg, event_azimuth=event_azimuth)
     if is_long_period(arrival.phase or arrival.reading.phase):
         return moved
-    unjudged = Arrival(reading=arrival.reading, phase=arrival.phase, codes=arrival.codes)
+    unjudged = _with_choices(Arrival(reading=arrival.reading, phase=arrival.phase), arrival)
     reason = "Associated, not defining: no travel time can be predicted for it"
     return replace(unjudged, distance_deg=distance_deg, event_azimuth=event_azimuth, reason=reason)

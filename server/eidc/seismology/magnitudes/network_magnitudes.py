@@ -14,7 +14,7 @@ from eidc.model.observations import Observations
 from eidc.model.stations import StationId
 from eidc.seismology.magnitudes import estimates
 from eidc.seismology.magnitudes.local.amplitude_picks import with_amplitude_picks
-from eidc.seismology.magnitudes.local.measuring import LocalMagnitudes
+from eidc.seismology.magnitudes.local.measuring import LocalMagnitudes, stations_left_out
 from eidc.seismology.magnitudes.long_periods import with_long_period_arrivals
 from eidc.seismology.magnitudes.scales import RAYLEIGH, SURFACE_WAVE_SCALE, Scale, body_wave_scale, log_ratio
 from eidc.seismology.magnitudes.silence import SilentStations
@@ -79,7 +79,7 @@ def station_offsets(events: Iterable[Event], stations: StationIndex, type: str) 
 def _with_network_magnitudes(
     events: Sequence[Event], stations: StationIndex, scale: Scale, silent: SilentStations
 ) -> list[Event]:
-    measured = [_with_station_magnitudes(event, scale) for event in events]
+    measured = [_with_station_magnitudes(event, stations, scale) for event in events]
     distrusted = {
         station
         for station, offsets in station_offsets(measured, stations, scale.type).items()
@@ -94,9 +94,12 @@ def _with_network_magnitudes(
     return finished
 
 
-def _with_station_magnitudes(event: Event, scale: Scale) -> Event:
+def _with_station_magnitudes(event: Event, stations: StationIndex, scale: Scale) -> Event:
     distances = np.array([arrival.distance_deg for arrival in event.arrivals], dtype=float)
     corrections = scale.correction(distances, event.origin.depth_km).tolist()
+    if left_out := stations_left_out(event, stations, scale.type):
+        pairs = zip(event.arrivals, corrections, strict=True)
+        corrections = [math.nan if stations.id_of(each.reading) in left_out else term for each, term in pairs]
     arrivals = (_measured(each, scale, term) for each, term in zip(event.arrivals, corrections, strict=True))
     return replace(event, arrivals=tuple(arrivals))
 

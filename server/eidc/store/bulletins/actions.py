@@ -1,16 +1,21 @@
 """These tables record what each analyst did, with every event as it stood before and after."""
 
 from collections.abc import Collection, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from psycopg.rows import class_row
 
 from eidc.model.bulletins.working_list import Action, Change, Standing
+from eidc.model.events import Arrival
+from eidc.model.readings import Reading
+from eidc.store.bulletins import events
 from eidc.store.postgres.database import Connection, scalar
 from eidc.store.postgres.documents import dump, load
 
 UNDO, REDO = "undo", "redo"
+_LONGEST_JOURNEY = timedelta(hours=7)
+"""No reading, however an analyst has retimed it, lies farther than this from its origin."""
 
 
 def add(
@@ -52,6 +57,32 @@ def on_events(connection: Connection, event_ids: Collection[int]) -> list[Action
 def on_day(connection: Connection, day: date) -> list[Action]:
     condition = "id IN (SELECT action_id FROM action_changes JOIN events ON events.id = event_id WHERE day = %s)"
     return _select(connection, f"{condition} ORDER BY id DESC", [day])
+
+
+def last_arrivals(connection: Connection, readings: Collection[Reading]) -> dict[int | None, tuple[int, Arrival]]:
+    """Finds the last action that left each reading in a solution, and gives its id with that arrival, by reading.
+
+    Actions that are undone do not count, and nor does a solution that an action only took readings from.
+    """
+    if not readings:
+        return {}
+    query = """
+        SELECT DISTINCT ON (reading_id) reading_id, action_id, solutions.id AS solution_id
+        FROM solutions
+        JOIN action_changes AS change
+            ON change.event_id = solutions.event_id AND (after->>'solution_id')::bigint = solutions.id
+        JOIN actions ON actions.id = action_id,
+        unnest(reading_ids) AS reading_id
+        WHERE time BETWEEN %(start)s AND %(end)s AND after->>'state' = 'reviewed'
+            AND undone_by IS NULL AND operation <> ALL(%(steps)s) AND reading_id IN (SELECT unnest(%(ids)s::bigint[]))
+        ORDER BY reading_id, action_id DESC
+        """
+    times = [each.time for each in readings]
+    span = {"start": min(times) - _LONGEST_JOURNEY, "end": max(times) + _LONGEST_JOURNEY}
+    rows = connection.execute(query, span | {"steps": [UNDO, REDO], "ids": [each.id for each in readings]}).fetchall()
+    held = events.solutions(connection, list({row.solution_id for row in rows}))
+    arrivals = {(event.origin.id, each.reading.id): each for event in held for each in event.arrivals}
+    return {row.reading_id: (row.action_id, arrivals[row.solution_id, row.reading_id]) for row in rows}
 
 
 def next_to_undo(connection: Connection, analyst: str) -> Action | None:

@@ -1,6 +1,11 @@
-"""These routes save an analyst's changes at once, each as one step of undo, unless the event has changed meanwhile."""
+"""These routes save an analyst's changes at once, each as one step of undo, unless the event has changed meanwhile.
+
+Each is posted to `/events/ID/NAME` with `version`, the event's version as the page showed it. `_OPERATIONS` has the
+names, and each operation states its other fields. The answer has a `message`, and the event's new `version`.
+"""
 
 from collections.abc import Callable
+from typing import Any
 
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -9,6 +14,7 @@ from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.doubts import breaches
 from eidc.centre.desk.instruments import measure
 from eidc.centre.review import data_requests, event_operations, history, phase_operations
+from eidc.centre.review.measurements import WOOD_ANDERSON
 from eidc.centre.review.transaction import Review, reviewing
 from eidc.model.bulletins.working_list import Action, Entry
 from eidc.model.event_types import Certainty, EventType
@@ -17,56 +23,97 @@ from eidc.model.readings import Reading
 from eidc.model.stations import StationId
 from eidc.web.desk import points
 from eidc.web.desk.fields import Fields
-from eidc.web.desk.visits import Visit, done, post
+from eidc.web.desk.visits import Visit, done, post, sentence
 
 Operation = Callable[[Review, int, Fields], object]
 
+_NUMBERS = {"time_error_s": "time_error_s", "amplitude": "amplitude_nm", "period": "period_s"}
+_WORDS = ("first_motion", "channel", "location", "amplitude_type")
+
 
 def _relocate(review: Review, event_id: int, fields: Fields) -> Entry:
-    match fields.choice("depth", ("as it is", "fixed", "free")):
-        case "fixed":
-            return event_operations.fix_depth(review, event_id, fields.number("depth_km"))
-        case "free":
-            return event_operations.fix_depth(review, event_id, None)
-    return event_operations.relocate(review, event_id)
+    """`depth` is `free`, or `fixed` at `depth_km`. `model` is local, ak135 or jb. Either stays as it is if left out."""
+    depth, model = fields.choice("depth", ("as it is", "fixed", "free")), fields.text("model").lower()
+    if depth == "fixed":
+        return event_operations.fix_depth(review, event_id, fields.number("depth_km"), model)
+    if depth == "free" and review.entry(event_id).event.origin.depth_held:
+        return event_operations.fix_depth(review, event_id, None, model)
+    return event_operations.relocate(review, event_id, model)
+
+
+def _measurements(fields: Fields) -> dict[str, Any]:
+    """Reads those of a pick's values that were sent. All but the time are cleared by sending them empty.
+
+    - `time` is in UTC, and `time_error_s` is its uncertainty, as one standard deviation.
+    - `first_motion` is C (up) or D (down).
+    - `channel` and `location` say where it was read.
+    - `amplitude` is in nanometres, and `period` in seconds.
+    - `amplitude_type` is AML for a Wood-Anderson amplitude (at gain 1), which the station's ML then follows.
+    """
+    values: dict[str, Any] = {"time": fields.time("time")} if "time" in fields else {}
+    for name, stored in _NUMBERS.items():
+        if fields.is_sent(name):
+            values[stored] = fields.number(name) if name in fields else None
+    return values | {name: fields.text(name).upper() for name in _WORDS if fields.is_sent(name)}
 
 
 def _change_reading(review: Review, event_id: int, fields: Fields) -> None:
-    """Changes only the values that the form gives."""
+    """`reading` is the id. Its `phase` and its `_measurements` change only where they are sent."""
     reading_id = fields.id("reading")
-    if "time" in fields:
-        phase_operations.retime(review, event_id, reading_id, fields.time("time"))
     if "phase" in fields:
         phase_operations.rename(review, event_id, reading_id, fields.text("phase"))
-    if "amplitude" in fields or "period" in fields:
-        phase_operations.remeasure(review, event_id, reading_id, fields.number("amplitude"), fields.number("period"))
+    if values := _measurements(fields):
+        phase_operations.revise(review, event_id, reading_id, values)
     if not review.operation:
         raise InputError("nothing was changed")
 
 
+def _add_phase(review: Review, event_id: int, fields: Fields) -> None:
+    """`station` is any known one, with or without readings in the event. Of the `_measurements`, `time` is needed.
+
+    Without a `phase` the pick gets the name that fits best. The phase IAML is an amplitude at the time of its peak.
+    """
+    code, network = StationId.parse(fields.text("station").upper())
+    values = _measurements(fields)
+    values |= {"time": fields.time("time"), "phase": fields.text("phase") or None}
+    if values["phase"] == "IAML":
+        values["amplitude_type"] = WOOD_ANDERSON
+    phase_operations.add_phase(review, event_id, Reading(code, network=network, **values))
+
+
 def _measure(review: Review, event_id: int, fields: Fields) -> None:
-    swing = measure(review.centre, fields.text("stream"), fields.time("start"), fields.time("end"), fields.band())
-    phase_operations.remeasure(review, event_id, fields.id("reading"), *swing)
+    """Gives `reading` the largest swing of the ground on `stream` from `start` to `end`, filtered to `band`."""
+    reading_id, start, end = fields.id("reading"), fields.time("start"), fields.time("end")
+    phase_operations.require_signal(review.entry(event_id), reading_id, end)
+    amplitude_nm, period_s = measure(review.centre, fields.text("stream"), start, end, fields.band())
+    values = {"amplitude_nm": amplitude_nm, "period_s": period_s, "amplitude_type": ""}
+    phase_operations.revise(review, event_id, reading_id, values)
 
 
 def _set_defining(review: Review, event_id: int, fields: Fields) -> None:
-    switch = {fields.choice("value", ("time", "azimuth", "slowness")): fields.choice("to", ("on", "off")) == "on"}
+    """Switches the `value` (time, azimuth or slowness) of `reading` `to` on or off."""
+    switch = {fields.choice("value", ("time", "azimuth", "slowness")): _is_on(fields)}
     phase_operations.set_defining(review, event_id, fields.id("reading"), **switch)
 
 
-def _add_phase(review: Review, event_id: int, fields: Fields) -> None:
-    (code, network), channel = StationId.parse(fields.text("station").upper()), fields.text("channel")[:3]
-    time, phase, location = fields.time("time"), fields.text("phase") or None, fields.text("location")[:8]
-    reading = Reading(code, time, phase, network=network, location=location, channel=channel)
-    phase_operations.add_phase(review, event_id, reading)
+def _set_counted(review: Review, event_id: int, fields: Fields) -> None:
+    """Switches the station of `reading` `to` on or off in the magnitude that `value` names: ML, Md, mb or Ms."""
+    magnitude = fields.choice("value", ("ML", "Md", "mb", "Ms"))
+    phase_operations.set_counted(review, event_id, fields.id("reading"), magnitude, _is_on(fields))
+
+
+def _is_on(fields: Fields) -> bool:
+    return fields.choice("to", ("on", "off")) == "on"
 
 
 def _set_type(review: Review, event_id: int, fields: Fields) -> None:
+    """`type` is in QuakeML's words, or empty for unknown. `certainty` is known or suspected."""
     type = fields.choice("type", tuple(EventType)) if fields.text("type") else None
     event_operations.set_type(review, event_id, type, fields.choice("certainty", tuple(Certainty)))
 
 
 def _ask(review: Review, event_id: int, fields: Fields) -> None:
+    """Asks the national centre `ndc` for data from `stations`, with a `remark`."""
     stations = fields.text("stations").replace(",", " ").split()
     data_requests.ask_for_data(review, event_id, fields.text("ndc"), stations, fields.text("remark"))
 
@@ -84,6 +131,7 @@ _OPERATIONS: dict[str, Operation] = {
     "reading": _change_reading,
     "measure": _measure,
     "defining": _set_defining,
+    "magnitude": _set_counted,
     "add": _add_phase,
     "ask": _ask,
 }
@@ -93,22 +141,29 @@ def _route(name: str, operation: Operation) -> Route:
     def edit(visit: Visit, event_id: int) -> Response:
         with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}) as review:
             operation(review, event_id, visit.fields)
-        return done("; ".join(review.descriptions))
+        return _saved(review, event_id, "; ".join(review.descriptions))
 
     return post(f"/events/{{event_id:desk_id}}/{name}", edit)
 
 
+def _saved(review: Review, event_id: int | None, message: str, go: str | None = None) -> Response:
+    """The page sends its next edit with `version` only if it had seen `previous`, so it passes over no other change."""
+    previous, version = review.versions.get(event_id or 0, (None, None))
+    return JSONResponse({"message": sentence(message), "go": go, "previous": previous, "version": version})
+
+
 def preview(visit: Visit, event_id: int) -> Response:
-    """Shows a relocation beside the solution that it would replace."""
+    """Shows a relocation beside the solution that it would replace. It takes the fields of `_relocate`."""
     with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}, preview=True) as review:
         old, new = review.entry(event_id).event, _relocate(review, event_id, visit.fields).event
+        usual = review.evidence(old).earth_models[0]
     marks = [
         points.epicentre(old.origin, "plain circle hollow", "Now"),
         points.epicentre(new.origin, "accent star", "New"),
     ]
     moved_km = km_apart(old.origin, new.origin)
-    html = visit.html("event/preview.html", old=old, new=new, points=marks, moved_km=moved_km, breaches=breaches)
-    return JSONResponse({"html": html})
+    shown = {"old": old, "new": new, "points": marks, "moved_km": moved_km, "usual_model": usual}
+    return JSONResponse({"html": visit.html("event/preview.html", breaches=breaches, **shown)})
 
 
 def give_readings(visit: Visit) -> Response:
@@ -125,18 +180,20 @@ def form_event(visit: Visit) -> Response:
 
 
 def undo(visit: Visit) -> Response:
-    return _told(visit, "Undid", history.undo(visit.centre, visit.analyst))
+    return _stepped(visit, history.undo_in)
 
 
 def redo(visit: Visit) -> Response:
-    return _told(visit, "Redid", history.redo(visit.centre, visit.analyst))
+    return _stepped(visit, history.redo_in)
 
 
-def _told(visit: Visit, verb: str, action: Action) -> Response:
-    """An analyst who is looking at another event is taken to the one that changed."""
-    looking_at = visit.fields.text("viewing")
-    is_elsewhere = looking_at and action.event_ids and looking_at not in map(str, action.event_ids)
-    return done(f"{verb}: {action.description}", go=f"/events/{action.event_ids[0]}" if is_elsewhere else None)
+def _stepped(visit: Visit, step: Callable[[Review], Action]) -> Response:
+    """An analyst who is `viewing` another event is taken to the one that changed."""
+    viewing = visit.fields.optional_id("viewing")
+    with reviewing(visit.centre, visit.analyst) as review:
+        changed = step(review).event_ids
+    is_elsewhere = viewing and changed and viewing not in changed
+    return _saved(review, viewing, review.descriptions[0], f"/events/{changed[0]}" if is_elsewhere else None)
 
 
 routes = [

@@ -26,6 +26,10 @@ class Fields:
     def __contains__(self, name: str) -> bool:
         return bool(self.text(name))
 
+    def is_sent(self, name: str) -> bool:
+        """A field that is sent empty clears a value, and one that is not sent leaves it alone."""
+        return name in self._values
+
     def verbatim(self, name: str) -> str:
         return self._values.get(name, "")
 

@@ -23,8 +23,11 @@ _S_FOLLOWS_AT_ONCE_KM = 50.0
 _UNSAID_P_RANGE_KM = 150.0
 """Farther out, an amplitude on a P reading is that of the P wave itself, as for mb, unless its type says otherwise."""
 _MAD_TO_SIGMA = 1.4826
-_P_WAVE, _S_WAVE, _MAXIMUM = 1, 2, 3
-"""These rank what an amplitude was measured on. ML is defined on the record's maximum, which is mostly in the S."""
+_P_WAVE, _S_WAVE, _MAXIMUM, _ANALYSTS = 1, 2, 3, 4
+"""These rank what an amplitude was measured on. ML is defined on the record's maximum, which is mostly in the S.
+
+An analyst's amplitude outranks all others at its station.
+"""
 _ENOUGH_STATIONS = 3
 
 _Found = dict[int, float]
@@ -45,7 +48,13 @@ class LocalMagnitudes:
         for place, arrival in enumerate(event.arrivals):
             if arrival.distance_deg is not None and arrival.distance_deg * KM_PER_DEGREE <= FARTHEST_KM:
                 near[self._stations.id_of(arrival.reading)][place] = arrival
-        found = {"ML": self._amplitudes(event.origin, near), "Md": self._durations(event.origin, near)}
+
+        def counting(type: str) -> dict[StationId, dict[int, Arrival]]:
+            left_out = stations_left_out(event, self._stations, type)
+            return {station: arrivals for station, arrivals in near.items() if station not in left_out}
+
+        origin = event.origin
+        found = {"ML": self._amplitudes(origin, counting("ML")), "Md": self._durations(origin, counting("Md"))}
         arrivals = tuple(self._with_values(each, place, found) for place, each in enumerate(event.arrivals))
         magnitudes = [each for each in event.origin.magnitudes if each.type not in TYPES]
         for type in TYPES:
@@ -68,7 +77,8 @@ class LocalMagnitudes:
             reading = arrival.reading
             if (reading.amplitude_nm or reading.peak_velocity_nm_s) and (rank := _rank(arrival)):
                 value = formulas.local_magnitude(reading, self._distances(origin, arrival), self._scales.ml)
-                if value is not None and _sensor_of(reading) not in clipped:
+                rank = _ANALYSTS if "amplitude_nm" in arrival.set_by_analyst else rank
+                if value is not None and (rank == _ANALYSTS or _sensor_of(reading) not in clipped):
                     is_suited = formulas.component_of(reading) in self._components
                     merit = rank, formulas.is_measured(reading.amplitude_nm), is_suited
                     candidates.append((merit, value, place, (reading.location, reading.channel)))
@@ -129,6 +139,11 @@ def station_values(arrivals: tuple[Arrival, ...], stations: StationIndex, type: 
     return {station: fmean(each) for station, each in values.items()}
 
 
+def stations_left_out(event: Event, stations: StationIndex, type: str) -> set[StationId]:
+    """An analyst has left these stations out of that magnitude, with any readings of theirs that came later."""
+    return {stations.id_of(each.reading) for each in event.arrivals if type in each.left_out_of}
+
+
 def is_clipped(reading: Reading) -> bool:
     return reading.off_scale or "CL" in reading.remarks
 
@@ -140,7 +155,8 @@ def _sensor_of(reading: Reading) -> tuple[str, str]:
 def _rank(arrival: Arrival) -> int:
     """Gives 0 for an amplitude that is not one for ML."""
     reading = arrival.reading
-    if is_local_amplitude(arrival.phase or reading.phase):
+    is_analysts = reading.amplitude_type == "AML" and "amplitude_nm" in arrival.set_by_analyst
+    if is_analysts or is_local_amplitude(arrival.phase or reading.phase):
         return _MAXIMUM
     if reading.amplitude_type not in ("", "AML") or (reading.phase or "").upper() in ("IAMB", "AMB"):
         return 0

@@ -4,7 +4,7 @@ import { find, on } from "./dom.js";
 import { clearForm } from "./memory.js";
 import { tell } from "./notice.js";
 import { chosenKeys, untickAll } from "./rows.js";
-import { edit } from "./server.js";
+import { edit, goTo } from "./server.js";
 
 export const valuesOf = (form) => Object.fromEntries(new FormData(form));
 
@@ -21,11 +21,11 @@ async function post(element, fields, refused) {
 
 /** The dialog stays open, with what was typed, until the server has taken it. */
 export async function submit(form, fields) {
-  const button = find("button.primary", form);
+  if (form.ariaBusy === "true") return;
   showRefusal(form, "");
-  button.disabled = true;
+  form.ariaBusy = true;
   const isSaved = await post(form, fields, (reason) => showRefusal(form, reason));
-  button.disabled = false;
+  form.ariaBusy = false;
   if (!isSaved) return;
   form.closest("dialog").close();
   clearForm(form);
@@ -50,4 +50,4 @@ on("click", "[data-open]", (button) => {
   if (!find("input, select", dialog)) find("button.primary", dialog)?.focus();
 });
 on("click", "[data-close]", (button) => button.closest("dialog").close());
-on("change", "select[data-go]", (select) => location.assign(select.value));
+on("change", "select[data-go]", (select) => goTo(select.value));

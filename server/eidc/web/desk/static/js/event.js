@@ -1,30 +1,24 @@
 // The event page: defining switches, the dialogs that need more than a form, and the waveforms.
 
 import { showRefusal, submit, valuesOf } from "./actions.js";
-import { find, on } from "./dom.js";
+import { find, listen, on } from "./dom.js";
 import { bind } from "./keys.js";
-import { tell } from "./notice.js";
 import { cursorRow } from "./rows.js";
-import { edit, explain, send, whenSaved } from "./server.js";
+import { edit, eventUrl, explain, send, whenSaved } from "./server.js";
 import "./waveforms/section.js";
 
-const home = `/events/${find("#event").dataset.event}`;
-
-on("click", "button.switch", (button) => {
-  const to = button.ariaPressed === "true" ? "off" : "on";
-  button.ariaPressed = to === "on";
-  const refused = (reason) => {
-    button.ariaPressed = to !== "on";
-    tell(reason, "refused");
-  };
-  edit(`${home}/defining`, { reading: button.closest("tr").dataset.key, value: button.name, to }, refused);
+on("click", "button.switch", async (button) => {
+  const isOn = button.ariaPressed !== "true";
+  const fields = { reading: button.closest("tr").dataset.key, value: button.name, to: isOn ? "on" : "off" };
+  button.ariaPressed = isOn;
+  if (!(await edit(eventUrl(button.dataset.operation ?? "defining"), fields))) button.ariaPressed = !isOn;
 });
 
 on("click", "[data-map-close-up]", (button) => {
   button.ariaPressed = find(".globe desk-map").toggleAttribute("close-up");
 });
 
-function setUpEditing() {
+function setUpSwitches() {
   for (const [key, name] of [
     ["t", "time"],
     ["z", "azimuth"],
@@ -35,35 +29,56 @@ function setUpEditing() {
     );
   }
 
-  const form = find("#edit form");
-  let before = {};
-  on("click", "[data-open=edit]", () => {
-    if (!cursorRow()) return form.closest("dialog").close();
-    before = { ...cursorRow().dataset };
-    find("h2", form).textContent = `Edit ${find("th", cursorRow()).textContent} ${before.phase}`;
-    for (const name of Object.keys(valuesOf(form))) form.elements[name].value = before[name] ?? "";
-    form.elements.phase.select();
-  });
-  form.addEventListener("submit", () => {
-    const values = valuesOf(form);
-    const ifChanged = (...names) => (names.some((name) => values[name] !== before[name]) ? names : []);
-    const changed = [...ifChanged("phase"), ...ifChanged("time"), ...ifChanged("amplitude", "period")];
-    submit(form, { reading: before.key, ...Object.fromEntries(changed.map((name) => [name, values[name]])) });
-  });
+  bind("Readings", ["K"], "Switch whether the station counts in its magnitude", () =>
+    cursorRow()?.querySelector("[data-operation=magnitude]")?.click(),
+  );
 }
 
-/** Keep is offered only for the very choice of depth whose solution is in view. */
+/** Only the fields that the analyst has typed in are sent. The others follow the reading, whoever changes it. */
+function setUpEditing() {
+  const form = find("#edit form");
+  const dialog = form.closest("dialog");
+  let key;
+  let shown = {};
+  const typed = () => Object.entries(valuesOf(form)).filter(([name, value]) => value !== shown[name]);
+
+  function fill(kept = {}) {
+    const row = find(`.readings [data-key="${key}"]`);
+    if (!row) return;
+    find("h2", form).textContent = `Edit ${find("th", row).textContent} ${row.dataset.phase}`;
+    for (const name of Object.keys(valuesOf(form))) {
+      const control = form.elements[name];
+      if (name in kept) continue;
+      control.value = row.getAttribute(`data-${name}`) ?? "";
+      if (control.selectedIndex < 0) control.selectedIndex = 0;
+      shown[name] = control.value;
+    }
+  }
+
+  on("click", "[data-open=edit]", () => {
+    if (!cursorRow()) return dialog.close();
+    [key, shown] = [cursorRow().dataset.key, {}];
+    fill();
+    form.elements.phase.select();
+    whenSaved();
+  });
+  listen("refreshed", () => dialog.open && fill(Object.fromEntries(typed())));
+  form.addEventListener("submit", () => submit(form, { reading: key, ...Object.fromEntries(typed()) }));
+}
+
+/** Keep is offered only for the very choices, and the very version of the event, whose solution is in view. */
 function setUpRelocation() {
   const form = find("#relocate form");
   const [preview, keep] = [find(".preview", form), find("button.primary", form)];
   let latest = 0;
+  let previewed;
 
   async function show() {
     const mine = ++latest;
     keep.disabled = true;
     preview.ariaBusy = true;
-    showRefusal(form, "");
     await whenSaved();
+    previewed = find("#event").dataset.version;
     try {
       const { html } = await send(form.dataset.preview, valuesOf(form));
       if (mine !== latest) return;
@@ -79,16 +94,20 @@ function setUpRelocation() {
 
   on("click", "[data-open=relocate]", () => {
     preview.replaceChildren();
+    form.reset();
     find(":checked", form).focus();
     show();
   });
   form.addEventListener("input", ({ target }) => {
     if (target.name === "depth_km") form.elements.depth.value = "fixed";
+    showRefusal(form, "");
     show();
   });
+  listen("refreshed", () => form.closest("dialog").open && previewed !== find("#event").dataset.version && show());
 }
 
 if (find("#edit")) {
+  setUpSwitches();
   setUpEditing();
   setUpRelocation();
 }

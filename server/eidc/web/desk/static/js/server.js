@@ -1,9 +1,14 @@
 // Talking to the server. After each edit the page is fetched anew, and its `data-part` elements are brought up to date.
+//
+// Every change goes through `edit` or `editSoon`, such as `edit(eventUrl("reading"), { reading, time })`. Edits are sent
+// one at a time, in the order in which they were made, each with the version of the event that the analyst then saw.
+// Links wait for them, and the browser asks before the page is closed on them. web/desk/edits.py lists the fields.
 
 import { announce, find, findAll, on } from "./dom.js";
 import { tell, tellOnNextPage } from "./notice.js";
 
 const CONFLICT = 409;
+const HOLD_MS = 400;
 
 export class Refusal extends Error {
   constructor(message, status) {
@@ -21,44 +26,132 @@ export async function ask(url, options = {}) {
   throw new Refusal(error, response.status);
 }
 
-/** With the CSRF token, and the version of the event as the analyst now sees it. */
+const shownVersion = () => find("#event")?.dataset.version ?? "";
+
+/** Posts at once, outside the queue, with the CSRF token and the version of the event that is in view. */
 export async function send(url, fields = {}) {
-  const { event: viewing = "", version = "" } = find("#event")?.dataset ?? {};
-  const body = new URLSearchParams({ csrf: find("meta[name=csrf]")?.content, viewing, version, ...fields });
+  const [csrf, viewing] = [find("meta[name=csrf]")?.content, find("#event")?.dataset.event ?? ""];
+  const body = new URLSearchParams({ csrf, viewing, version: shownVersion(), ...fields });
   return (await ask(url, { method: "POST", body })).json();
 }
 
-let queue = Promise.resolve();
-let pending = 0;
-let halts = 0;
+const waiting = [];
+/** Each version that one of this page's own edits replaced leads to the version that it made. */
+const successors = new Map();
+let held;
+let draining;
+let isLeaving = false;
 
-/** Edits go one at a time, each on what the last one left. A refusal, or a new page, drops those typed ahead. */
-export function edit(url, fields, refused = (reason) => tell(reason, "refused")) {
-  const haltsBefore = halts;
-  count(+1);
-  const saved = queue.then(() => halts === haltsBefore && save(url, fields, refused)).finally(() => count(-1));
-  queue = saved.catch(reportError);
-  return saved;
+export const eventUrl = (operation) => `/events/${find("#event").dataset.event}/${operation}`;
+
+/** Queues an edit, and resolves to whether it was saved. `refused` is given the reason if it was not. */
+export function edit(url, fields = {}, refused) {
+  release();
+  const change = changeOf(url, fields, refused);
+  enqueue(change);
+  return change.saved;
 }
 
-async function save(url, fields, refused) {
+/** Like `edit`, for a key that repeats: the edit is held for a moment, and the next one of that reading replaces it. */
+export function editSoon(url, fields, refused) {
+  if (held?.url !== url || held.fields.reading !== fields.reading) release();
+  held ??= changeOf(url, {}, refused);
+  Object.assign(held.fields, fields);
+  clearTimeout(held.timer);
+  held.timer = setTimeout(release, HOLD_MS);
+  showBusy();
+  return held.saved;
+}
+
+/** Gives the fields of a reading's edits that the page does not hold yet. Draw them over what it does hold. */
+export function unsaved(reading) {
+  const edits = [...waiting, held].filter((change) => String(change?.fields.reading) === String(reading));
+  return Object.assign({}, ...edits.map(({ fields }) => fields));
+}
+
+/** Sends whatever is held, and resolves to whether every edit that was under way has been saved. */
+export async function whenSaved() {
+  for (release(); draining; release()) if (!(await draining)) return false;
+  return true;
+}
+
+function changeOf(url, fields, refused = (reason) => tell(reason, "refused")) {
+  const change = { url, fields, refused, version: shownVersion() };
+  change.saved = new Promise((resolve) => (change.settle = resolve));
+  return change;
+}
+
+function release() {
+  if (!held) return;
+  const change = held;
+  held = undefined;
+  clearTimeout(change.timer);
+  enqueue(change);
+}
+
+function enqueue(change) {
+  if (isLeaving) return change.settle(false);
+  waiting.push(change);
+  draining ??= drain();
+  showBusy();
+}
+
+async function drain() {
+  let isSaved = true;
+  while (isSaved && waiting.length) isSaved = await save(waiting[0]);
+  draining = undefined;
+  showBusy();
+  return isSaved;
+}
+
+async function save(change) {
   try {
-    const { message, go } = await send(url, fields);
-    if (go) {
-      halts += 1;
-      tellOnNextPage(message);
-      // Once the queue has run out, or the browser would ask before leaving.
-      setTimeout(() => location.assign(go));
-    } else {
-      await refresh();
-      tell(message);
-    }
-    return true;
+    let { version } = change;
+    while (successors.has(version)) version = successors.get(version);
+    const answer = await send(change.url, { version, ...change.fields });
+    if (answer.previous) successors.set(String(answer.previous), String(answer.version));
+    await (answer.go ? leave(answer) : show(answer));
+    change.settle(true);
+    return !answer.go;
   } catch (error) {
-    halts += 1;
-    await explain(error, refused);
+    await giveUp(change, error);
     return false;
   }
+}
+
+async function show({ message }) {
+  const page = await fetchPage().catch(() => undefined);
+  waiting.shift();
+  if (!page) return tell(`${message}. It is saved, but the page could not be fetched again: reload it.`, "refused");
+  bringIn(page);
+  tell(message);
+}
+
+function leave({ message, go }) {
+  waiting.shift();
+  tellOnNextPage(message + dropAll());
+  isLeaving = true;
+  // Once the queue has run out, or the browser would ask before leaving.
+  setTimeout(() => location.assign(go));
+}
+
+/** Edits that were typed ahead of a refusal rest on something that did not happen, and so fall with it. */
+async function giveUp(change, error) {
+  const page = error.status === CONFLICT && (await fetchPage().catch(() => undefined));
+  if (waiting[0] === change) waiting.shift();
+  const dropped = dropAll();
+  if (page) bringIn(page);
+  if (!(error instanceof Refusal)) reportError(error);
+  change.refused(error.message + dropped);
+  change.settle(false);
+}
+
+function dropAll() {
+  release();
+  const dropped = waiting.splice(0);
+  for (const { settle } of dropped) settle(false);
+  if (!dropped.length) return "";
+  return ` The ${dropped.length > 1 ? `${dropped.length} edits that followed were` : "edit that followed was"} not saved.`;
 }
 
 /** Another analyst's change is brought into view along with the refusal. */
@@ -68,35 +161,51 @@ export async function explain(error, refused) {
   refused(error.message);
 }
 
-export const whenSaved = () => queue;
+const fetchPage = async () => new DOMParser().parseFromString(await (await ask(location.href)).text(), "text/html");
 
-async function refresh() {
-  const page = new DOMParser().parseFromString(await (await ask(location.href)).text(), "text/html");
+export const refresh = async () => bringIn(await fetchPage());
+
+function bringIn(page) {
   for (const part of findAll("[data-part]")) {
     const fresh = page.getElementById(part.id);
+    const dialog = part.closest("dialog[open]");
     if (!fresh) continue;
-    for (const name of Object.keys(part.dataset)) delete part.dataset[name];
-    Object.assign(part.dataset, fresh.dataset);
-    part.replaceChildren(...fresh.childNodes);
+    // What the analyst has chosen in an open dialog stays until it closes.
+    part.latest = fresh;
+    if (dialog) dialog.addEventListener("close", () => update(part), { once: true });
+    else update(part);
   }
   announce("refreshed");
 }
 
-function count(step) {
-  pending += step;
-  document.body.setAttribute("aria-busy", pending > 0);
+function update(part) {
+  const fresh = part.latest;
+  if (!fresh) return;
+  delete part.latest;
+  for (const name of Object.keys(part.dataset)) delete part.dataset[name];
+  Object.assign(part.dataset, fresh.dataset);
+  part.replaceChildren(...fresh.childNodes);
 }
 
-// Accept and Next, typed in one go, must neither drop the edit nor hurry past its refusal.
-on("click", "a[href]:not([download])", async (link, event) => {
-  if (!pending || event.ctrlKey || event.metaKey) return;
+const isBusy = () => Boolean(held || waiting.length);
+const showBusy = () => document.body.setAttribute("aria-busy", isBusy());
+
+/** Leaves the page once every edit is saved, and stays if one is refused. */
+export async function goTo(url) {
+  const wasBusy = isBusy();
+  if (!(await whenSaved())) return;
+  if (wasBusy) tellOnNextPage(find("#notice").textContent);
+  location.assign(url);
+}
+
+on("click", "a[href]:not([download])", (link, event) => {
+  if (!isBusy() || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  const haltsBefore = halts;
-  await queue;
-  if (halts !== haltsBefore) return;
-  tellOnNextPage(find("#notice").textContent);
-  location.assign(link.href);
+  goTo(link.href);
 });
-addEventListener("beforeunload", (event) => pending > 1 && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  release();
+  if (isBusy()) event.preventDefault();
+});
 // A page that the browser kept for its Back button may show events as they no longer are.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
