@@ -48,7 +48,7 @@ def test_requests_are_signed_and_keep_their_order_and_follow_no_redirect(centre,
         ("update", "automatic"),
         ("withdrawal", "deleted"),
     ]
-    link = f"http://localhost:8080/events/{entry.id}"
+    link = f"http://localhost:8080/earthquakes/{entry.id}"
     assert hook.taken[0]["text"] == f"ML 3.4, 8 km NE of Brawley, 05:59:40 UTC, automatic {link}"
     ids = [headers["webhook-id"] for headers, _ in hook.requests]
     assert [ids.index(each) for each in ids] == [0, 0, 0, 3, 4]

@@ -47,6 +47,7 @@ def replay_network(folder: Path, ports: Ports) -> None:
         with running_centre(folder / "serve.log", ports, f"--watch={feed}") as server:
             _say(f"{_STATIONS} simulated stations in the Alps are sending data, and an earthquake comes every minute.")
             _say("The first alert of the very first run waits a minute or two for the compiler.")
+            _say(f"Open {server.site}/earthquakes to watch them appear on the public's map.")
             _say(f"{desk_invitation(centre, server)}\n")
             _replay(centre, server, network.stations, feed)
 

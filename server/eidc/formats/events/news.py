@@ -28,7 +28,7 @@ class NewsItem:
 
     @property
     def link(self) -> str:
-        return f"{self.site}/events/{self.event.id}"
+        return f"{self.site}/earthquakes/{self.event.id}"
 
     @property
     def summary(self) -> str:

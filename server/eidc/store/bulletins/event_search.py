@@ -57,6 +57,20 @@ def find(
     within_any: Sequence[Ring] | None = None,
 ) -> list[int]:
     """Gives the ids of the solutions. The caller turns the constraints' stations into `seen_by` or `within_any`."""
+    source, parameters = matching(connection, catalogue, constraints, seen_by=seen_by, within_any=within_any)
+    query = f"SELECT id {source} ORDER BY {_ORDERINGS[page.ordering]} LIMIT %s OFFSET %s"
+    return column(connection, query, [*parameters, page.limit, min(page.offset, 10**_LONGEST_ID)])
+
+
+def matching(
+    connection: Connection,
+    catalogue: Catalogue,
+    constraints: Constraints,
+    *,
+    seen_by: SeenBy | None = None,
+    within_any: Sequence[Ring] | None = None,
+) -> _Condition:
+    """Gives the FROM and WHERE clauses that select the solutions, and their parameters."""
     source, parameters = _members(catalogue, constraints.time or Range())
     lineages = [lineage(connection, event_id) for event_id in _numbers(constraints.event_ids)]
     conditions = [
@@ -72,14 +86,13 @@ def find(
         earlier, values = _members(catalogue, constraints.time or Range(), as_of=constraints.updated_after)
         conditions.append((f"id NOT IN ({earlier})", values))
     where, values = _joined(conditions, "AND")
-    matching = f"FROM ({source}) AS members JOIN solutions ON id = solution_id WHERE {where}"
+    clauses = f"FROM ({source}) AS members JOIN solutions ON id = solution_id WHERE {where}"
     parameters += values
-    listed = set(column(connection, f"SELECT event_id {matching}", parameters)) if lineages else set()
+    listed = set(column(connection, f"SELECT event_id {clauses}", parameters)) if lineages else set()
     # A list that still holds a merged event gives that, and not also the one that it went into.
     meant = {next((each for each in ids if each in listed), None) for ids in lineages}
     passed_over = [each for ids in lineages for each in ids if each not in meant]
-    query = f"SELECT id {matching} AND event_id <> ALL(%s) ORDER BY {_ORDERINGS[page.ordering]} LIMIT %s OFFSET %s"
-    return column(connection, query, [*parameters, passed_over, page.limit, min(page.offset, 10**_LONGEST_ID)])
+    return f"{clauses} AND event_id <> ALL(%s)", [*parameters, passed_over]
 
 
 def _members(catalogue: Catalogue, time: Range[datetime], as_of: datetime | None = None) -> _Condition:

@@ -1,5 +1,5 @@
 """These routes serve the public: the recent events, the catalogue, and the ground that maps are drawn on."""
 
-from eidc.web.public import maps
+from eidc.web.public import earthquakes, maps
 
-routes = [*maps.routes]
+routes = [*earthquakes.routes, *maps.routes]

@@ -31,7 +31,7 @@ def test_an_alert_reads_like_news_and_has_a_link(centre):
     assert told(centre) == told(centre) == [f"{NEWS}, automatic"]
     (mail,) = outgoing(centre)
     assert (mail["To"], mail["Subject"]) == ("duty@centre.example", f"{NEWS}, automatic")
-    assert f"\nhttp://localhost:8080/events/{entry.id}\n" in text_of(mail)
+    assert f"\nhttp://localhost:8080/earthquakes/{entry.id}\n" in text_of(mail)
     assert "33.030 N, 115.470 W" in text_of(mail)
 
 

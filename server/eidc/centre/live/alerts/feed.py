@@ -1,5 +1,6 @@
 """The summary feeds list the latest events above a magnitude, in the form of the USGS's GeoJSON feeds."""
 
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from eidc import limits
@@ -9,6 +10,7 @@ from eidc.centre.queries.events import find_events, freshest_public
 from eidc.formats.events.news import NewsItem, coordinates, feature, milliseconds
 from eidc.model.requests.orders import PREFERRED_MAGNITUDE, Constraints, Range
 from eidc.store.alerts import briefs, places
+from eidc.store.postgres.database import Connection
 
 LEVELS = {"significant": 6.25, "4.5": 4.5, "2.5": 2.5, "1.0": 1.0, "all": None}
 """A significant event has a `sig` of 600, which its magnitude alone gives it from 6.25."""
@@ -28,20 +30,9 @@ def summary_feed(centre: Centre, level: str, period: str) -> dict[str, object]:
     keys = find_events(centre, wanted, "time descending", limit=limits.REPLY_EVENTS)
     features, corners = [], []
     with centre.transaction() as connection:
-        gazetteer = Gazetteer(places.every(connection))
-        for first in range(0, len(keys), _BATCH):
-            for event, updated, reviewed in briefs.without_arrivals(connection, keys[first : first + _BATCH]):
-                item = NewsItem(
-                    event=event,
-                    place=gazetteer.place_of(event),
-                    status="reviewed" if reviewed else "automatic",
-                    updated=updated,
-                    agency=settings.code,
-                    site=settings.site,
-                    catalog=catalog or "",
-                )
-                features.append(feature(item))
-                corners += [position] if (position := coordinates(event.origin)) else []
+        for item in news_items(centre, connection, keys):
+            features.append(feature(item))
+            corners += [position] if (position := coordinates(item.event.origin)) else []
     which = f"Magnitude {level}+" if level[0].isdigit() else level.capitalize()
     metadata = {
         "generated": milliseconds(now),
@@ -56,3 +47,19 @@ def summary_feed(centre: Centre, level: str, period: str) -> dict[str, object]:
     return {"type": "FeatureCollection", "metadata": metadata, "features": features} | (
         {"bbox": bounds} if bounds else {}
     )
+
+
+def news_items(centre: Centre, connection: Connection, keys: Sequence[int]) -> Iterator[NewsItem]:
+    """Yields these solutions of the public's catalogue in their order, without their arrivals."""
+    gazetteer = Gazetteer(places.every(connection))
+    for first in range(0, len(keys), _BATCH):
+        for event, updated, reviewed in briefs.without_arrivals(connection, keys[first : first + _BATCH]):
+            yield NewsItem(
+                event=event,
+                place=gazetteer.place_of(event),
+                status="reviewed" if reviewed else "automatic",
+                updated=updated,
+                agency=centre.settings.code,
+                site=centre.settings.site,
+                catalog=freshest_public(centre) or "",
+            )
