@@ -14,7 +14,7 @@ def measure(connection: Connection) -> CentreMetrics:
     query = """
         SELECT * FROM (
             SELECT count(*) FILTER (WHERE state = 'waiting') AS messages_waiting,
-                count(*) FILTER (WHERE state = 'held') AS messages_held,
+                count(*) FILTER (WHERE state = 'held' AND NOT dismissed) AS messages_held,
                 count(*) FILTER (WHERE state = 'failed') AS messages_failed,
                 min(received_at) FILTER (WHERE state = 'waiting') AS oldest_message
             FROM messages WHERE state <> 'done'

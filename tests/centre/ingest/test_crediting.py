@@ -3,7 +3,7 @@
 import pytest
 
 from eidc.centre.admin.reprocessing import reprocess
-from eidc.centre.desk import mail as desk
+from eidc.centre.desk.mail import handling
 from eidc.centre.ingest import processing
 from eidc.centre.mail import ndcs
 from eidc.store.mail import items
@@ -27,7 +27,7 @@ def receipt(centre, message_id):
 
 
 def released(centre):
-    return desk.release(centre, deliver_mail(centre, REPORT), "").id
+    return handling.release(centre, deliver_mail(centre, REPORT), "", "root").id
 
 
 def loaded(centre):
@@ -41,7 +41,7 @@ def test_it_is_stored_once_and_can_be_corrected(centre, bring, code):
     again = deliver_mail(centre, REPORT, Subject="again")
     assert receipt(centre, again).remarks == (f"It repeats message {first}, and changes nothing.",)
     deliver_mail(centre, CORRECTION)
-    for read_again in (lambda: None, lambda: desk.reprocess(centre, first), lambda: reprocess(centre)):
+    for read_again in (lambda: None, lambda: handling.reprocess(centre, first), lambda: reprocess(centre)):
         read_again()
         assert held(centre) == [(code, "ALFA", 11), (code, "BRVO", 20)]
         assert ("reading", 2) in receipt(centre, first).stored
@@ -65,7 +65,7 @@ def test_a_report_stays_with_its_centre_when_it_is_read_again(centre):
     first = released(centre)
     ndcs.register(centre, "XYZ", "ops@xyz.example")
     ndcs.register(centre, "OTHER", "ops@ndc.example", allow_unsigned=True)
-    desk.reprocess(centre, first)
+    handling.reprocess(centre, first)
     assert deliver(centre, CORRECTION)
     assert held(centre) == [("XYZ", "ALFA", 11), ("XYZ", "BRVO", 20)]
 

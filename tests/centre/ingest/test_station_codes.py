@@ -8,7 +8,7 @@ from eidc.centre.admin.doctor import examine
 from eidc.centre.admin.reprocessing import reprocess
 from eidc.centre.admin.status import centre_status
 from eidc.centre.bulletins.issuing import issue_now
-from eidc.centre.desk import mail
+from eidc.centre.desk.mail import handling
 from eidc.centre.desk.stations import station_sheet
 from eidc.centre.mail import ndcs
 from eidc.centre.queries.events import find_events, load_events
@@ -127,8 +127,8 @@ def test_an_ambiguous_code_is_held_until_the_operator_settles_it(centre, settle)
     ndcs.change(centre, "XYZ", stations=["BB.*", "DEF"])
     {
         "reprocess all": lambda: reprocess(centre),
-        "reprocess it": lambda: mail.reprocess(centre, message_id),
-        "release": lambda: mail.release(centre, message_id, ""),
+        "reprocess it": lambda: handling.reprocess(centre, message_id),
+        "release": lambda: handling.release(centre, message_id, "", "root"),
     }[settle]()
     assert (held(centre), state(centre, message_id)) == ([("BB.ABC", 10), ("DEF", 5)], ("done", ""))
 
@@ -239,7 +239,7 @@ def test_reprocessing_one_message_moves_it_to_the_station_that_its_sender_is_now
     message_id = send(centre, report(PICK))
     load(centre, BB)
     ndcs.change(centre, "XYZ", stations=["BB.*"])
-    mail.reprocess(centre, message_id)
+    handling.reprocess(centre, message_id)
     reprocess(centre)
     assert (held(centre), state(centre, message_id)) == ([("BB.ABC", 10)], ("done", ""))
 

@@ -4,7 +4,7 @@ Whether a message is believed was settled when it came, and it has had its answe
 """
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from eidc.centre.bulletins.cycle import refresh
@@ -15,25 +15,24 @@ from eidc.centre.ingest.crediting import credit_new_centres, credited
 from eidc.centre.ingest.from_peers import is_exchange
 from eidc.centre.ingest.holdings.corrections import same_onsets
 from eidc.centre.ingest.holdings.filing import file_data
-from eidc.centre.ingest.holdings.inventory import rebuild_inventory
-from eidc.centre.ingest.holdings.station_codes import Identified, identify_among
+from eidc.centre.ingest.holdings.station_codes import Identified
 from eidc.centre.ingest.intake import requeue
 from eidc.centre.ingest.processing import REQUEST_KINDS, allowed_part, digest_of, messages_in, process
 from eidc.centre.ingest.receipts import receipt_for
+from eidc.centre.ingest.rereading.inventory import messages_with_inventory, redo_inventory
 from eidc.centre.ingest.summary_switch import SWITCH
 from eidc.centre.mail import trust
+from eidc.formats.mail.headers import from_line
 from eidc.model.messages.contents import Contents, Message, MessageKind
 from eidc.model.messages.incoming import Item, MessageState, RawMessage, Route
 from eidc.model.messages.receipts import Receipt
 from eidc.model.problems import InputError
-from eidc.model.stations import Station
 from eidc.progress import Progress, no_progress
 from eidc.store.bulletins import days
 from eidc.store.mail import items, messages
 from eidc.store.postgres.database import Connection, Lock, lock, will_pass
 from eidc.store.reports import readings, stated_readings
 
-_INVENTORY = ("network", "station", "channel", "response", "beam")
 _WITHOUT_DATA = (*REQUEST_KINDS, MessageKind.PIECE, MessageKind.UNREADABLE)
 
 log = logging.getLogger(__name__)
@@ -53,14 +52,14 @@ def reprocess(centre: Centre, message_id: int | None = None, progress: Progress 
         with centre.transaction() as connection:
             credit_new_centres(connection)
             chosen = messages.ids_in_turn(connection) if message_id is None else _with_sequels(connection, message_id)
-            had_inventory = set(items.messages_that_stored(connection, _INVENTORY))
+            had_inventory = set(messages_with_inventory(connection))
         if message_id is None and had_inventory:
             # Beforehand too, so that receipts do not speak of unknown stations.
             _redo_inventory(centre)
         # A message can fail on a later one's damaged rows, which are mended by the second round.
         failures = _redo_each(centre, list(_redo_each(centre, chosen, progress)), no_progress)
         with centre.transaction() as connection:
-            has_inventory = set(items.messages_that_stored(connection, _INVENTORY))
+            has_inventory = set(messages_with_inventory(connection))
         if (had_inventory | has_inventory).intersection(chosen):
             _redo_inventory(centre)
     _redo_working_list(centre, message_id is None, progress)
@@ -90,6 +89,7 @@ def _redo(centre: Centre, message_id: int) -> str | None:
         with centre.transaction() as connection:
             raw = messages.fetch(connection, message_id, to_work_on=True)
             if raw and raw.state in (MessageState.DONE, MessageState.HELD):
+                messages.set_from_line(connection, raw.id, from_line(raw.raw))
                 # The picks' record is the archive, and their message holds nothing to read.
                 has_data = raw.mailbox != "postmaster" and raw.route is not Route.STREAM
                 if has_data and not trust.why_disbelieved(connection, raw):
@@ -165,22 +165,8 @@ def _regain_ids(connection: Connection, item: Item, last_id: int) -> None:
 
 
 def _redo_inventory(centre: Centre) -> None:
-    """The inventory is rebuilt in one transaction, since each epoch results from all the messages about it."""
     with centre.transaction() as connection:
-        lock(connection, Lock.HOLDINGS)
-        rebuild_inventory(centre, connection, _inventory_in_turn(connection))
-
-
-def _inventory_in_turn(connection: Connection) -> Iterator[Contents]:
-    """Bare codes are resolved against the stations listed so far, since the stored ones may be damaged."""
-    listed: dict[str, list[Station]] = {}
-    for message_id in items.messages_that_stored(connection, _INVENTORY):
-        if raw := messages.fetch(connection, message_id):
-            stored, item_at = items.stored_positions(connection, message_id), items.of_message(connection, message_id)
-            for position, message in enumerate(messages_in(raw)):
-                if position in stored:
-                    item = item_at[position]
-                    yield identify_among(connection, item, message.contents, raw.allowed_stations, listed).contents
+        redo_inventory(centre, connection)
 
 
 def _redo_working_list(centre: Centre, whole: bool, progress: Progress) -> None:

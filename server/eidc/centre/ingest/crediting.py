@@ -32,7 +32,7 @@ def credit_new_centres(connection: Connection) -> None:
         lock(connection, Lock.HOLDINGS)
         for item_id, message_id, named in credits.uncredited(connection, codes):
             if ndc := _by_name(connection, named) or _by_address(connection, messages.fetch(connection, message_id)):
-                _hand_over(connection, items.by_ids(connection, [item_id])[item_id], ndc)
+                hand_over(connection, items.by_ids(connection, [item_id])[item_id], ndc)
     credits.mark_credited(connection, codes)
 
 
@@ -46,7 +46,8 @@ def _by_address(connection: Connection, raw: RawMessage | None) -> str:
     return ndc.code if ndc else ""
 
 
-def _hand_over(connection: Connection, item: Item, ndc: str) -> None:
+def hand_over(connection: Connection, item: Item, ndc: str) -> None:
+    """Gives an item and its readings to a centre. The caller holds the holdings lock."""
     brought = [stored.reading for stored in readings.of_item(connection, item.id)]
     credits.move(connection, item, ndc)
     if brought:

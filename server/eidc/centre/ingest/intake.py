@@ -7,7 +7,7 @@ from typing import Any
 from eidc.centre.core.context import Centre
 from eidc.centre.core.tasks import Task
 from eidc.centre.ingest.summary_switch import SWITCH
-from eidc.formats.mail import read_headers
+from eidc.formats.mail.headers import from_line, read_headers
 from eidc.model.messages.incoming import Delivery, MessageState, Route
 from eidc.store.accounts import ndcs
 from eidc.store.mail import items, messages
@@ -38,7 +38,7 @@ def _record_all(connection: Connection, deliveries: Iterable[Delivery]) -> list[
     jobs: dict[bool, list[dict[str, Any]]] = {True: [], False: []}
     recorded = []
     for delivery in deliveries:
-        message_id, is_new = messages.add(connection, delivery)
+        message_id, is_new = messages.add(connection, delivery, from_line(delivery.raw))
         if is_new:
             # What looks like a centre's goes first, so that a flood of strangers' mail delays no report.
             jobs[bool(delivery.ndc) or delivery.sender.lower() in registered].append({"message_id": message_id})

@@ -11,9 +11,10 @@ from eidc.centre.ingest.intake import record
 from eidc.formats.gse.messages.pieces import join_parts, join_pieces
 from eidc.model.bulletins.editions import KINDS
 from eidc.model.events import Bulletin
-from eidc.model.messages.contents import Contents, Envelope, Message
+from eidc.model.messages.contents import Contents, Envelope, Message, MessageKind
 from eidc.model.messages.incoming import Delivery, Item, RawMessage, Route
 from eidc.model.messages.receipts import Receipt
+from eidc.model.problems import InputError
 from eidc.store.mail import pieces
 from eidc.store.postgres.database import Connection
 
@@ -32,13 +33,22 @@ def keep_part(connection: Connection, raw: RawMessage, item: Item, part: Message
     if not _is_part(envelope):
         return filed
     has_edition = any(map(_is_edition, part.contents.bulletins))
-    # An id holds no blank, so this reference cannot be that of a message in pieces.
-    reference = f"{envelope.source} {envelope.ref_id}"
+    reference = _reference_of_parts(envelope)
     text, is_last = part.text if has_edition else "", envelope.part == envelope.parts
     pieces.add(connection, item.ndc, reference, envelope.part or 1, text, is_last=is_last)
     if texts := list(filter(None, pieces.take_if_whole(connection, item.ndc, reference))):
         return replace(filed, remarks=(*filed.remarks, _record_whole(connection, raw, join_parts(texts))))
     return replace(filed, remarks=(*filed.remarks, "Its bulletin waits for the other parts.")) if has_edition else filed
+
+
+def take_out_piece(connection: Connection, item: Item, message: Message) -> None:
+    """Take a piece or a part out of those that wait for the rest of their message."""
+    envelope = message.envelope
+    if message.kind is MessageKind.PIECE:
+        if not pieces.remove(connection, item.ndc, envelope.id, envelope.part or 1):
+            raise InputError("this piece has been joined into a whole message, and cannot be taken out of it")
+    elif _is_part(envelope):
+        pieces.remove(connection, item.ndc, _reference_of_parts(envelope), envelope.part or 1)
 
 
 def ready_contents(message: Message) -> Contents:
@@ -71,6 +81,11 @@ def _record_whole(connection: Connection, raw: RawMessage, whole: bytes) -> str:
     route = raw.route if raw.ndc else Route.FILE
     delivery = Delivery(raw=whole, route=route, received_at=raw.received_at, sender=raw.sender, ndc=raw.ndc)
     return f"It completes the message, which is joined as message {record(connection, delivery)[0]}."
+
+
+def _reference_of_parts(envelope: Envelope) -> str:
+    """An id holds no blank, so this reference cannot be that of a message in pieces."""
+    return f"{envelope.source} {envelope.ref_id}"
 
 
 def _is_part(envelope: Envelope) -> bool:

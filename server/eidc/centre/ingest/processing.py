@@ -74,7 +74,7 @@ def _attempt(centre: Centre, message_id: int, large: bool) -> None:
             if raw and raw.state is MessageState.WAITING:
                 if attempts > _ATTEMPTS:
                     raise RuntimeError(f"its worker died {_ATTEMPTS} times")
-                _work_on(centre, connection, raw, large)
+                work_on(centre, connection, raw, large)
     except Exception as error:
         if will_pass(error):
             with centre.transaction() as connection:
@@ -128,7 +128,8 @@ def allowed_part(centre: Centre, connection: Connection, raw: RawMessage, item: 
     return identify(connection, item, contents, raw.allowed_stations)
 
 
-def _work_on(centre: Centre, connection: Connection, raw: RawMessage, large: bool) -> None:
+def work_on(centre: Centre, connection: Connection, raw: RawMessage, large: bool) -> None:
+    """Judges and files a message that the caller has locked. A large one waits for its other locks."""
     if raw.mailbox == "postmaster":
         messages.set_state(connection, raw.id, MessageState.DONE, "for the postmaster")
         return

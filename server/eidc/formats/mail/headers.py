@@ -64,6 +64,11 @@ def read_headers(data: bytes) -> MailHeaders | None:
     )
 
 
+def from_line(data: bytes) -> str:
+    """Return the From header as a person reads it, with its name and address, or nothing if there is none."""
+    return readable(", ".join(split_mail(data)[0].get_all("From", [])))
+
+
 def split_mail(data: bytes) -> tuple[Fields, int]:
     """Return the header fields and the offset of the body. Old scripts leave out the blank line between them."""
     start = _end_of(_MBOX_LINE, data[: limits.HEADER_BYTES], 0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import Literal
 
 from eidc.model.messages.contents import Envelope, MessageKind
 from eidc.model.messages.receipts import Receipt
@@ -53,6 +54,20 @@ class RawMessage(Delivery):
     remark: str
     allowed_stations: Sequence[str] = ()
     """The patterns that its centre was held to when it was filed."""
+    dismissed: bool = False
+    """It is held, and staff have put it out of sight as junk."""
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A member of staff made this decision about a held message."""
+
+    kind: Literal["released", "held again", "dismissed", "brought back"]
+    made_by: str
+    made_at: datetime
+    former_ndc: str | None = None
+    """This and the next are the centres that the message was credited to before and after."""
+    ndc: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,7 +39,8 @@ def move(connection: Connection, item: Item, ndc: str) -> None:
         """
         UPDATE items SET stored = false WHERE id = (
             SELECT greatest(id, %(item)s) FROM items
-            WHERE ndc = %(ndc)s AND stored AND digest = (SELECT digest FROM items WHERE id = %(item)s))
+            WHERE id <> %(item)s AND ndc = %(ndc)s AND stored
+                AND digest = (SELECT digest FROM items WHERE id = %(item)s))
         """,
         "UPDATE items SET ndc = %(ndc)s WHERE id = %(item)s",
         "UPDATE readings SET ndc = %(ndc)s WHERE item_id = %(item)s",

@@ -1,5 +1,6 @@
 """These queries list the mail in and out as staff look through it: newest first, a page at a time."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -14,6 +15,8 @@ class Box(StrEnum):
     PROBLEMS = "problems"
     HELD = "held"
     OUTBOX = "outbox"
+    REQUESTS = "requests"
+    DISMISSED = "dismissed"
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +25,7 @@ class Incoming:
     received_at: datetime
     route: str
     sender: str
+    from_line: str
     ndc: str | None
     state: str
     remark: str
@@ -30,6 +34,7 @@ class Incoming:
     """That of its first receipt, or else the kind of its first item."""
     items: int
     problems: int
+    dismissed: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +48,10 @@ class Outgoing:
     last_error: str
     message_id: int | None
     size_bytes: int
+    queued_at: datetime
+    next_attempt_at: datetime
+    resends: int
+    resent_by: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,43 +65,62 @@ class Backlog:
     undeliverable: int
 
 
+_SEARCH_CHARACTERS = 300
+OUTGOING_MATCHES = "concat(recipient, ' ', subject, ' ', outbox.state) ~ %(pattern)s"
+# Whatever is typed on the request page, and holds no data, was meant as a request.
+_ONLY_ASKS = """
+    coalesce((SELECT bool_and(kind IN ('REQUEST', 'SUBSCRIPTION') OR (route = 'web' AND kind = 'UNREADABLE'))
+        FROM items WHERE message_id = messages.id), false)
+    """
+_DISMISSED = "(state = 'held' AND dismissed)"
 _IN_BOX = {
-    Box.INBOX: "true",
-    Box.HELD: "state = 'held'",
-    Box.PROBLEMS: """
+    Box.INBOX: f"(%(pattern)s <> '' OR NOT ({_DISMISSED} OR {_ONLY_ASKS}))",
+    Box.REQUESTS: _ONLY_ASKS,
+    Box.HELD: "state = 'held' AND NOT dismissed",
+    Box.DISMISSED: _DISMISSED,
+    Box.PROBLEMS: f"""
+        NOT {_DISMISSED} AND
         id IN (SELECT id FROM messages WHERE state = 'failed' UNION SELECT message_id FROM items WHERE problems > 0)
         """,
 }
 _OUTGOING = """
     SELECT id, created_at, recipient, subject, state, attempts, last_error, message_id,
-        octet_length(content) AS size_bytes
+        octet_length(content) AS size_bytes, queued_at, next_attempt_at, resends, resent_by
     FROM outbox
     """
 
 
+def pattern_for(search: str) -> str:
+    """Matches the words in either case. The database's own `lower` may know no accented letter."""
+    cases = ({each, each.lower()[0], each.upper()[0]} for each in search[:_SEARCH_CHARACTERS])
+    return "".join(f"[{''.join(each)}]" if len(each) > 1 else re.escape(*each) for each in cases)
+
+
 def incoming(connection: Connection, box: Box, search: str, before: int | None, count: int) -> list[Incoming]:
+    """A search of the inbox looks through all that came, with the requests and what was dismissed."""
     query = f"""
-        SELECT id, received_at, route, sender, ndc, state, remark, octet_length(raw) AS size_bytes,
+        SELECT id, received_at, route, sender, from_line, ndc, state, remark, octet_length(raw) AS size_bytes,
+            {_DISMISSED} AS dismissed,
             (SELECT coalesce(receipt ->> 'subject', lower(kind)) FROM items WHERE message_id = messages.id
                 ORDER BY position LIMIT 1) AS subject,
             (SELECT count(*) FROM items WHERE message_id = messages.id) AS items,
             (SELECT coalesce(sum(problems), 0) FROM items WHERE message_id = messages.id) AS problems
         FROM messages
         WHERE {_IN_BOX[box]} AND (%(before)s::bigint IS NULL OR id < %(before)s)
-            AND (%(search)s = '' OR strpos(lower(concat(sender, ' ', ndc)), lower(%(search)s)) > 0)
+            AND concat(sender, ' ', from_line, ' ', ndc) ~ %(pattern)s
         ORDER BY id DESC LIMIT %(count)s
         """
-    wanted = {"search": search, "before": before, "count": count}
+    wanted = {"pattern": pattern_for(search), "before": before, "count": count}
     return connection.cursor(row_factory=class_row(Incoming)).execute(query, wanted).fetchall()
 
 
 def outgoing(connection: Connection, search: str, before: int | None, count: int) -> list[Outgoing]:
     query = f"""
         {_OUTGOING} WHERE (%(before)s::bigint IS NULL OR id < %(before)s)
-            AND (%(search)s = '' OR strpos(lower(concat(recipient, ' ', subject, ' ', state)), lower(%(search)s)) > 0)
+            AND {OUTGOING_MATCHES}
         ORDER BY id DESC LIMIT %(count)s
         """
-    wanted = {"search": search, "before": before, "count": count}
+    wanted = {"pattern": pattern_for(search), "before": before, "count": count}
     return connection.cursor(row_factory=class_row(Outgoing)).execute(query, wanted).fetchall()
 
 
@@ -111,10 +139,10 @@ def one_outgoing(connection: Connection, mail_id: int) -> tuple[Outgoing, bytes]
 def backlog(connection: Connection, recent: datetime) -> Backlog:
     query = """
         SELECT count(*) FILTER (WHERE state = 'waiting') AS waiting,
-            count(*) FILTER (WHERE state = 'held') AS held,
+            count(*) FILTER (WHERE state = 'held' AND NOT dismissed) AS held,
             count(*) FILTER (WHERE state = 'failed') AS failed,
             (SELECT count(DISTINCT message_id) FROM items JOIN messages ON messages.id = message_id
-                WHERE problems > 0 AND received_at >= %(recent)s) AS with_problems,
+                WHERE problems > 0 AND received_at >= %(recent)s AND NOT dismissed) AS with_problems,
             (SELECT count(*) FROM outbox WHERE state = 'waiting') AS unsent,
             (SELECT count(*) FROM outbox WHERE state = 'failed' AND last_error <> 'recalled'
                 AND queued_at >= %(recent)s) AS undeliverable

@@ -7,7 +7,7 @@ from eidc.model.messages.incoming import Delivery, MessageState, RawMessage, Rou
 from eidc.store.postgres.database import Connection, column, scalar
 
 
-def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
+def add(connection: Connection, delivery: Delivery, from_line: str = "") -> tuple[int, bool]:
     """Its id, and whether it is new."""
     # A file is the same file under any name.
     sender = "" if delivery.route is Route.FILE else delivery.sender.lower()
@@ -17,8 +17,8 @@ def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
     new_id = scalar(
         connection,
         """
-        INSERT INTO messages (fingerprint, raw, route, sender, mailbox, received_at, ndc, catalog)
-        VALUES (%s, %b, %s, %s, %s, %s, %s, %s) ON CONFLICT (fingerprint) DO NOTHING RETURNING id
+        INSERT INTO messages (fingerprint, raw, route, sender, mailbox, received_at, ndc, catalog, from_line)
+        VALUES (%s, %b, %s, %s, %s, %s, %s, %s, %s) ON CONFLICT (fingerprint) DO NOTHING RETURNING id
         """,
         [
             fingerprint.digest(),
@@ -29,6 +29,7 @@ def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
             delivery.received_at,
             delivery.ndc,
             delivery.catalog,
+            from_line,
         ],
     )
     if new_id:
@@ -39,8 +40,8 @@ def add(connection: Connection, delivery: Delivery) -> tuple[int, bool]:
 def fetch(connection: Connection, message_id: int, *, to_work_on: bool = False) -> RawMessage | None:
     """`to_work_on` locks it, so that of two processes that want it the second finds it done."""
     row = connection.execute(
-        "SELECT id, raw, route, received_at, sender, mailbox, ndc, catalog, state, released, remark, allowed_stations"
-        " FROM messages WHERE id = %s" + (" FOR NO KEY UPDATE" if to_work_on else ""),
+        "SELECT id, raw, route, received_at, sender, mailbox, ndc, catalog, state, released, remark, allowed_stations,"
+        " dismissed FROM messages WHERE id = %s" + (" FOR NO KEY UPDATE" if to_work_on else ""),
         [message_id],
         binary=True,
     ).fetchone()
@@ -73,7 +74,7 @@ def set_state(connection: Connection, message_id: int, state: MessageState, rema
 def hold(connection: Connection, message_id: int, cause: str) -> None:
     """Holds a message that has been filed, and adds to the causes of one that is held already."""
     query = """
-        UPDATE messages SET state = 'held',
+        UPDATE messages SET state = 'held', dismissed = false,
             remark = concat(CASE WHEN state = 'held' THEN remark || '; ' END, %(cause)s::text)
         WHERE id = %(id)s AND state IN ('done', 'held') AND strpos(remark, %(cause)s) = 0
         """
@@ -82,11 +83,16 @@ def hold(connection: Connection, message_id: int, cause: str) -> None:
 
 def mark_filed(connection: Connection, raw: RawMessage, state: MessageState, remark: str) -> None:
     query = """
-        UPDATE messages SET state = %s, remark = %s, attempts = 0, allowed_stations = %s,
+        UPDATE messages SET state = %s, remark = %s, attempts = 0, allowed_stations = %s, dismissed = dismissed AND %s,
             turn = nextval('message_turns')
         WHERE id = %s
         """
-    connection.execute(query, [state.value, remark, list(raw.allowed_stations), raw.id])
+    connection.execute(query, [state.value, remark, list(raw.allowed_stations), state is MessageState.HELD, raw.id])
+
+
+def set_from_line(connection: Connection, message_id: int, from_line: str) -> None:
+    query = "UPDATE messages SET from_line = %s WHERE id = %s AND from_line <> %s"
+    connection.execute(query, [from_line, message_id, from_line])
 
 
 def credit(connection: Connection, message_id: int, ndc: str | None, *, released: bool = False) -> None:

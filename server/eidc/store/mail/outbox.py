@@ -55,7 +55,7 @@ def mark_unsent(
 
 def requeue(connection: Connection, mail_id: int, now: datetime) -> bool:
     query = """
-        UPDATE outbox SET state = 'waiting', attempts = 0, queued_at = %s, next_attempt_at = %s
+        UPDATE outbox SET state = 'waiting', attempts = 0, last_error = '', queued_at = %s, next_attempt_at = %s
         WHERE id = %s RETURNING true
         """
     return bool(scalar(connection, query, [now, now, mail_id]))

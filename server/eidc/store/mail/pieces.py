@@ -13,6 +13,11 @@ def add(connection: Connection, ndc: str, reference: str, number: int, text: str
     )
 
 
+def remove(connection: Connection, ndc: str, reference: str, number: int) -> bool:
+    query = "DELETE FROM pieces WHERE ndc = %s AND reference = %s AND number = %s"
+    return connection.execute(query, [ndc, reference, number]).rowcount > 0
+
+
 def take_if_whole(connection: Connection, ndc: str, reference: str) -> list[str]:
     """Returns the texts in order once every piece up to the last has come, and nothing before that."""
     query = "SELECT number, is_last FROM pieces WHERE ndc = %s AND reference = %s ORDER BY number"

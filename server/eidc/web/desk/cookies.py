@@ -1,6 +1,7 @@
 """The desk sets one cookie. Its token stands for a login once one is made, and the CSRF token follows from it."""
 
 import hmac
+from urllib.parse import urlsplit
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -25,6 +26,14 @@ def is_forged(request: Request, given_csrf: str) -> bool:
     token = token_in(request)
     from_elsewhere = request.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none")
     return from_elsewhere or not token or not hmac.compare_digest(csrf_token(token).encode(), given_csrf.encode())
+
+
+def is_from_own_page(request: Request) -> bool:
+    """The browser says so itself. Over plain HTTP it sends no Sec-Fetch-Site, but still names the form's origin."""
+    if "sec-fetch-site" in request.headers:
+        return request.headers["sec-fetch-site"] == "same-origin"
+    hosts = {request.headers.get("host", ""), urlsplit(_settings(request).site).netloc} - {""}
+    return request.headers.get("origin", "").partition("://")[2] in hosts
 
 
 def _name(request: Request) -> str:

@@ -184,6 +184,9 @@ def _denial(visit: Visit, access: Access) -> Response | None:
         return RedirectResponse(f"/login?{urlencode({'next': visit.here})}", 303)
     if access is Access.ADMIN and not (visit.user and visit.user.is_admin):
         return _refused(visit, 403, "Only an admin may do that.")
+    if access is Access.PUBLIC and cookies.is_from_own_page(visit.request):
+        # A tab's token goes stale with a login in another tab, and logging in, out or asking for data must still work.
+        return None
     if is_change and cookies.is_forged(visit.request, visit.fields.text("csrf")):
         return _refused(visit, 403, "This form has expired, or came from another site. Reload the page and try again.")
     return None

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from eidc.centre.core.context import Centre
 from eidc.centre.ingest.bulletins.own_bulletins import adopt, readings_inside, restore
 from eidc.model.bulletins.editions import KINDS
-from eidc.model.bulletins.working_list import EventState
+from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.events import Bulletin, Event
 from eidc.model.messages.contents import Contents
 from eidc.model.messages.incoming import Item
@@ -39,6 +39,18 @@ def file_bulletin(centre: Centre, connection: Connection, item: Item, bulletin: 
             connection, replace(bulletin, events=kept, agency=agency, edition=number), item.received_at, agency
         )
     return f"The bulletin is kept as {agency}'s {bulletin.kind} for {bulletin.day}, edition {number}."
+
+
+def retract_bulletin(centre: Centre, connection: Connection, item: Item, bulletin: Bulletin, since: datetime) -> None:
+    """Each of a sender's events goes back to its last solution before `since`, or is withdrawn. Editions stay."""
+    lock(connection, Lock.WORKING_LIST)
+    agency = _agency(centre, item, bulletin, by_operator=False)
+    for event in bulletin.events if bulletin.day is None or bulletin.kind not in KINDS else ():
+        for entry in _entries_for(connection, agency, event, EventState.REPORTED):
+            earlier = [origin.id or 0 for made_at, origin in events.origins(connection, entry.id) if made_at < since]
+            former = events.solutions(connection, earlier[-1:])
+            retracted = replace(entry, event=former[0]) if former else replace(entry, state=EventState.WITHDRAWN)
+            events.save(connection, retracted, centre.now())
 
 
 def own_readings(centre: Centre, contents: Contents) -> tuple[Reading, ...]:
@@ -78,12 +90,7 @@ def _keep(
     kept: list[Event] = []
     used: set[int | None] = set()
     for event in map(_without_ids, reported):
-        time = event.origin.time
-        known = (
-            entry
-            for entry in events.entries_between(connection, time - _SAME_EVENT, time + _SAME_EVENT, agency)
-            if entry.state is state and entry.id not in used and _label(entry.event) == _label(event)
-        )
+        known = (entry for entry in _entries_for(connection, agency, event, state) if entry.id not in used)
         if entry := next(known, None):
             if (event := events.add_solution(connection, entry.id, event, centre.now())) != entry.event:
                 entry = events.save(connection, replace(entry, event=event), centre.now())
@@ -92,6 +99,12 @@ def _keep(
         kept.append(entry.event)
         used.add(entry.id)
     return tuple(kept)
+
+
+def _entries_for(connection: Connection, agency: str, event: Event, state: EventState) -> list[Entry]:
+    time = event.origin.time
+    near = events.entries_between(connection, time - _SAME_EVENT, time + _SAME_EVENT, agency)
+    return [entry for entry in near if entry.state is state and _label(entry.event) == _label(event)]
 
 
 def _label(event: Event) -> object:

@@ -1,0 +1,1 @@
+"""These modules derive holdings again from messages that were filed before, or take back what one brought."""
