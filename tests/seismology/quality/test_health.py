@@ -7,7 +7,9 @@ from eidc.model.observations import Observations
 from eidc.model.readings import Reading
 from eidc.model.stations import Interval, Station
 from eidc.seismology.magnitudes import with_magnitudes
+from eidc.seismology.quality.due_times import station_timings
 from eidc.seismology.quality.health import diagnose
+from eidc.seismology.quality.timing_faults import timing_fault
 from eidc.seismology.simulation import global_network, simulate_day
 from tests.support.made_events import arrival, at, event
 
@@ -29,7 +31,9 @@ def findings():
         replace(each, arrivals=tuple(a for a in each.arrivals if a.reading.station not in clocks | listed))
         for each in day.events
     ]
-    report = diagnose(with_magnitudes(events, observations), observations)
+    timings = station_timings(events, observations)
+    untimely = {station: fault for station, each in timings.items() if (fault := timing_fault([each]))}
+    report = diagnose(with_magnitudes(events, observations), observations, untimely)
     return {health.station: " ".join(health.findings) for health in report if health.findings}
 
 

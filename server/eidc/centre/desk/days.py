@@ -1,5 +1,6 @@
 """This module gathers one data day's events, its unassociated readings, and what was done to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -7,17 +8,19 @@ from eidc.centre.core.context import Centre
 from eidc.centre.core.timetable import Step, next_step
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.doubts import breaches, doubts
+from eidc.centre.desk.headlines import Headline, headlines
 from eidc.centre.queries.evidence import CODA, SURFACE_WAVES
 from eidc.model.bulletins.editions import OWN, Edition
-from eidc.model.bulletins.working_list import Action, EventState
-from eidc.model.events import Event
+from eidc.model.bulletins.working_list import Action
 from eidc.model.observations import Observations
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId
 from eidc.model.times import DAY, midnight
 from eidc.seismology.network import StationIndex
-from eidc.store.bulletins import actions, days, editions, events, summaries
+from eidc.store.bulletins import actions, days, editions, review_queue, summaries, unassociated
+from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline
+from eidc.store.bulletins.unassociated import Bunch
 from eidc.store.postgres.database import Connection
 from eidc.store.reports import readings
 from eidc.store.stations import inventory
@@ -41,20 +44,37 @@ class DayHeading:
 
 @dataclass(frozen=True, slots=True)
 class ListedEvent:
-    event: Event
-    state: EventState | None
-    """None in an edition, unless that is the latest and the event has been rejected."""
+    headline: Headline
+    stage: Stage | None
+    """None in an edition, unless the event has been rejected since."""
     doubts: list[str]
-    breaches: list[str]
+    is_dropped: bool = False
+    """The day's latest edition does not have it."""
+
+    @property
+    def is_void(self) -> bool:
+        return self.is_dropped or self.stage is Stage.REJECTED
+
+    @property
+    def breaches(self) -> list[str]:
+        return breaches(self.headline.event)
 
 
 @dataclass(frozen=True, slots=True)
 class DayList:
     events: list[ListedEvent]
-    unassociated: list[Reading]
+    unassociated: list[Bunch]
     stations: dict[StationId, Station]
     """Those of the unassociated readings."""
-    comments: tuple[str, ...] = ()
+    comments: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class LooseHour:
+    readings: list[Reading]
+    stations: dict[StationId, Station]
+    takers: list[Outline]
+    """The readings could be given to these events."""
 
 
 def day_heading(centre: Centre, day: date, edition_id: int | None, *, staff: bool) -> DayHeading:
@@ -81,31 +101,22 @@ def day_heading(centre: Centre, day: date, edition_id: int | None, *, staff: boo
 
 
 def day_list(centre: Centre, heading: DayHeading) -> DayList:
-    """In the working list the doubtful events come first, and the rejected last."""
-    start, listed, loose = midnight(heading.day), [], []
-    comments: tuple[str, ...] = ()
+    """In the working list the doubtful events come first, and the finished ones last."""
+    start, listed, loose, comments = midnight(heading.day), [], [], []
     with centre.transaction() as connection:
         if heading.is_working:
-            entries = events.entries_of_day(connection, heading.day)
-            kept = (each for each in entries if each.state.listed or each.state is EventState.REJECTED)
-            listed = sorted((_listed(each.event, each.state) for each in kept), key=_urgency)
-            loose = loose_readings(connection, start, start + DAY)
+            listed = sorted(_working_events(connection, heading), key=_urgency)
+            loose = unassociated.in_working_list(connection, start, start + DAY, SURFACE_WAVES + CODA)
         elif heading.is_provisional:
-            entries = events.entries_of_day(connection, heading.day)
-            listed = [ListedEvent(each.event, each.state, [], []) for each in entries if each.state.listed]
+            listed = _working_events(connection, heading)
         elif heading.shown:
-            bulletin = editions.bulletin(connection, heading.shown.id)
-            is_latest = heading.shown in heading.editions[-1:]
-            rejected = summaries.rejected_from(connection, heading.shown) if is_latest else ()
-            listed = [_listed(each, EventState.REJECTED if each.id in rejected else None) for each in bulletin.events]
-            loose, comments = list(bulletin.unassociated), bulletin.comments
+            listed = _issued_events(connection, heading, heading.shown)
+            loose = unassociated.in_edition(connection, heading.shown.id)
+            comments = editions.comments(connection, [heading.shown.id])
         return DayList(listed, loose, _stations_of(connection, loose), comments)
 
 
-def unassociated_between(
-    centre: Centre, heading: DayHeading, start: datetime, end: datetime
-) -> tuple[DayList, list[Outline]]:
-    """Returns the unassociated readings, and the listed events that they could be given to."""
+def unassociated_between(centre: Centre, heading: DayHeading, start: datetime, end: datetime) -> LooseHour:
     with centre.transaction() as connection:
         loose, takers = [], []
         if heading.is_working:
@@ -115,12 +126,9 @@ def unassociated_between(
             )
             takers = [each for each in near if start - SURFACE_WAVES <= each.time < end]
         elif heading.shown:
-            loose = [
-                each
-                for each in editions.bulletin(connection, heading.shown.id).unassociated
-                if start <= each.time < end
-            ]
-        return DayList([], loose, _stations_of(connection, loose)), takers
+            issued = unassociated.readings_of_edition(connection, heading.shown.id)
+            loose = [each for each in issued if start <= each.time < end]
+        return LooseHour(loose, _stations_of(connection, loose), takers)
 
 
 def day_log(centre: Centre, day: date) -> list[Action]:
@@ -133,21 +141,41 @@ def loose_readings(connection: Connection, start: datetime, end: datetime) -> li
     return [each.reading for each in readings.reported_between(connection, start, end) if each.reading.id not in held]
 
 
-def _stations_of(connection: Connection, loose: list[Reading]) -> dict[StationId, Station]:
-    index = StationIndex(Observations((), inventory.epochs(connection, Station, {each.station for each in loose})))
+def _stations_of(connection: Connection, loose: Sequence[Reading | Bunch]) -> dict[StationId, Station]:
     times = {each.station_id: each.time for each in loose}
+    index = StationIndex(Observations((), inventory.epochs(connection, Station, {each.code for each in times})))
     return {each: station for each, time in times.items() if (station := index.at(each, time))}
 
 
-def _listed(event: Event, state: EventState | None) -> ListedEvent:
-    return ListedEvent(event, state, doubts(event) if state is EventState.AUTOMATIC else [], breaches(event))
+def _working_events(connection: Connection, heading: DayHeading) -> list[ListedEvent]:
+    """Only staff see the rejected events, and the doubts."""
+    outlines = summaries.working_list(connection, heading.day)
+    outlines += summaries.rejected(connection, heading.day) if heading.is_working else []
+    stages = review_queue.stages(connection, heading.day)
+    return [
+        ListedEvent(each, stage, doubts(each.event) if heading.is_working and stage.is_left else [])
+        for each in headlines(connection, outlines)
+        if (stage := stages.get(each.outline.event_id))
+    ]
+
+
+def _issued_events(connection: Connection, heading: DayHeading, edition: Edition) -> list[ListedEvent]:
+    """A peer's edition is shown as it came, and one of our own with what has become of its events."""
+    outlines = summaries.of_edition(connection, edition.id)
+    latest = heading.editions[-1] if edition in heading.editions else edition
+    kept = {each.event_id for each in summaries.of_edition(connection, latest.id)}
+    rejected = summaries.rejected_from(connection, latest)
+    return [
+        ListedEvent(each, Stage.REJECTED if each.event.id in rejected else None, [], each.event.id not in kept)
+        for each in headlines(connection, outlines)
+    ]
 
 
 def _urgency(listed: ListedEvent) -> tuple[bool, bool, bool, int, datetime]:
     return (
-        listed.state is EventState.REJECTED,
+        listed.stage is Stage.REJECTED,
+        listed.stage is Stage.ACCEPTED,
         not listed.breaches,
-        listed.state is EventState.REVIEWED,
         -len(listed.doubts),
-        listed.event.origin.time,
+        listed.headline.outline.time,
     )

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk.days import DayHeading
+from eidc.centre.desk.headlines import Headline, headlines
 from eidc.centre.desk.overview import outlines_of_day
 from eidc.model.bulletins.editions import Edition
 from eidc.model.events import Event, Origin
@@ -16,30 +17,54 @@ from eidc.seismology.bulletin.comparison import compare
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
 from eidc.store.bulletins import summaries
 from eidc.store.bulletins.summaries import Outline
+from eidc.store.postgres.database import Connection
+
+_MAGNITUDE_TYPES = ("Mw", "mb", "Ms", "ML", "Md")
+
+_Pair = tuple[Outline | None, Outline | None]
 
 
 @dataclass(frozen=True, slots=True)
 class Difference:
     """At least one of the two is there."""
 
-    first: Outline | None
-    second: Outline | None
+    first: Headline | None
+    second: Headline | None
+    has_other_phases: bool = False
 
     @property
-    def either(self) -> Outline:
+    def either(self) -> Headline:
         return next(each for each in (self.second, self.first) if each)
 
     @property
-    def region(self) -> str:
-        return region_at(self.either)
-
-    @property
     def distance_km(self) -> float | None:
-        return km_apart(self.first, self.second) if self.first and self.second else None
+        return km_apart(self.first.outline, self.second.outline) if self.first and self.second else None
 
     @property
     def delay_s(self) -> float | None:
-        return (self.second.time - self.first.time).total_seconds() if self.first and self.second else None
+        return (
+            (self.second.outline.time - self.first.outline.time).total_seconds() if self.first and self.second else None
+        )
+
+    @property
+    def magnitudes(self) -> list[tuple[str, str, str]]:
+        """Gives each type that either has, with both values as a bulletin prints them."""
+        old, new = _magnitudes(self.first), _magnitudes(self.second)
+        return [(type, old.get(type, ""), new.get(type, "")) for type in old | new]
+
+    @property
+    def changes(self) -> list[str]:
+        """Names what a reader of the two bulletins would find changed. To accept an event changes none of it."""
+        if not (self.first and self.second):
+            return ["dropped" if self.first else "added"]
+        old, new = self.first, self.second
+        checks = {
+            "relocated": _hypocentre(old.outline) != _hypocentre(new.outline),
+            "phases revised": self.has_other_phases,
+            "magnitude revised": _magnitudes(old) != _magnitudes(new),
+            "type revised": old.event.classification != new.event.classification,
+        }
+        return [change for change, holds in checks.items() if holds]
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,16 +86,17 @@ class ComparedBulletin:
 
 def revisions(centre: Centre, heading: DayHeading, *, staff: bool) -> list[Revision]:
     """Returns what changed from each edition to the next, the latest first."""
+    found = []
+    followers: list[Edition | None] = [*heading.editions[1:], None]
     with centre.transaction() as connection:
         bulletins = [summaries.of_edition(connection, edition.id) for edition in heading.editions]
         bulletins += [summaries.working_list(connection, heading.day)] if staff else []
-    found = []
-    followers: list[Edition | None] = [*heading.editions[1:], None]
-    for first, second, (old, new) in zip(heading.editions, followers, pairwise(bulletins), strict=False):
-        before, after = {each.event_id: each for each in old}, {each.event_id: each for each in new}
-        pairs = [Difference(before.get(event_id), after.get(event_id)) for event_id in before | after]
-        changed = _by_time([each for each in pairs if each.first != each.second])
-        found.append(Revision(first, second, changed, len(pairs) - len(changed)))
+        for first, second, (old, new) in zip(heading.editions, followers, pairwise(bulletins), strict=False):
+            before, after = {each.event_id: each for each in old}, {each.event_id: each for each in new}
+            pairs = [(before.get(event_id), after.get(event_id)) for event_id in before | after]
+            revised = _differences(connection, [pair for pair in pairs if pair[0] != pair[1]])
+            changed = [each for each in revised if each.changes]
+            found.append(Revision(first, second, changed, len(pairs) - len(changed)))
     return found[::-1]
 
 
@@ -84,10 +110,10 @@ def compared_bulletins(centre: Centre, heading: DayHeading, *, staff: bool) -> l
         for each in summaries.of_other_agencies(connection, start, start + DAY):
             theirs[each.agency].append(each)
         theirs.update({agency: summaries.of_edition(connection, edition.id) for agency, edition in latest.items()})
-    return [
-        ComparedBulletin(agency, latest.get(agency), _by_time(list(_paired(ours, theirs[agency]))))
-        for agency in sorted(theirs)
-    ]
+        return [
+            ComparedBulletin(agency, latest.get(agency), _differences(connection, list(_paired(ours, theirs[agency]))))
+            for agency in sorted(theirs)
+        ]
 
 
 def km_apart(one: Outline | Origin, other: Outline | Origin) -> float | None:
@@ -100,12 +126,12 @@ def region_at(place: Outline | Origin) -> str:
     return "" if place.latitude is None or place.longitude is None else region_name(place.latitude, place.longitude)
 
 
-def _paired(ours: Sequence[Outline], theirs: Sequence[Outline]) -> Iterator[Difference]:
+def _paired(ours: Sequence[Outline], theirs: Sequence[Outline]) -> Iterator[_Pair]:
     outlines: dict[int | None, Outline] = {each.solution_id: each for each in (*ours, *theirs)}
     comparison = compare([_as_event(each) for each in ours], [_as_event(each) for each in theirs])
-    yield from (Difference(outlines[each.first.id], outlines[each.second.id]) for each in comparison.matched)
-    yield from (Difference(outlines[each.id], None) for each in comparison.missed)
-    yield from (Difference(None, outlines[each.id]) for each in comparison.extra)
+    yield from ((outlines[each.first.id], outlines[each.second.id]) for each in comparison.matched)
+    yield from ((outlines[each.id], None) for each in comparison.missed)
+    yield from ((None, outlines[each.id]) for each in comparison.extra)
 
 
 def _as_event(outline: Outline) -> Event:
@@ -113,5 +139,29 @@ def _as_event(outline: Outline) -> Event:
     return Event(origin=origin, id=outline.solution_id)
 
 
-def _by_time(differences: list[Difference]) -> list[Difference]:
-    return sorted(differences, key=lambda each: each.either.time)
+def _differences(connection: Connection, pairs: Sequence[_Pair]) -> list[Difference]:
+    """Gives the pairs in order of time."""
+    outlines = [each for pair in pairs for each in pair if each]
+    loaded = {each.outline.solution_id: each for each in headlines(connection, outlines)}
+    phases = summaries.phase_digests(connection, loaded)
+    found = []
+    for pair in pairs:
+        first, second = (each.solution_id if each else 0 for each in pair)
+        found.append(Difference(loaded.get(first), loaded.get(second), phases.get(first) != phases.get(second)))
+    return sorted(found, key=lambda each: each.either.outline.time)
+
+
+def _hypocentre(outline: Outline) -> tuple[object, ...]:
+    return outline.time, outline.latitude, outline.longitude, outline.depth_km
+
+
+def _magnitudes(headline: Headline | None) -> dict[str, str]:
+    """Another agency may have only a type of its own, which then stands in."""
+    if headline is None:
+        return {}
+    event = headline.event
+    by_type = {each.type.lower(): each for each in reversed(event.origin.magnitudes)}
+    found = {type: by_type[type.lower()] for type in _MAGNITUDE_TYPES if type.lower() in by_type}
+    if not found and (preferred := event.preferred_magnitude):
+        found = {preferred.type: preferred}
+    return {type: f"{each.bound}{each.value:z.1f}" for type, each in found.items()}

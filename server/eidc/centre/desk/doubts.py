@@ -5,8 +5,9 @@ from eidc.model.events import Event
 _FEW_STATIONS = 4
 _WEAK_LOG_ODDS = 10
 _WIDE_GAP_DEG = 270
-_LONG_ELLIPSE_KM = 200
-_HIGH_RMS_S = 2
+_LONG_ELLIPSE_KM, _LONG_LOCAL_ELLIPSE_KM = 200, 10
+_HIGH_RMS_S, _HIGH_LOCAL_RMS_S = 2, 1
+_LOCAL_DEG = 5
 _DEPTH_TO_CONFIRM_KM = 300
 
 
@@ -15,19 +16,24 @@ def breaches(event: Event) -> list[str]:
     return [verdict.rule for verdict in event.verdicts if not verdict.passed]
 
 
+def is_local(event: Event) -> bool:
+    """A local event was read only by stations near it, so it is placed to within kilometres."""
+    return event.origin.farthest_deg is not None and event.origin.farthest_deg <= _LOCAL_DEG
+
+
 def doubts(event: Event) -> list[str]:
-    origin = event.origin
-    stations = len({arrival.reading.station_id for arrival in event.arrivals if arrival.time_defining})
+    """The event need not have its arrivals."""
+    origin, stations = event.origin, event.origin.defining_stations or 0
     found = [f"fails {rule}" for rule in breaches(event)]
     if event.log_odds is not None and event.log_odds < _WEAK_LOG_ODDS:
         found.append("low odds")
     if stations <= _FEW_STATIONS:
         found.append("few stations")
-    if origin.ellipse and origin.ellipse.major_km > _LONG_ELLIPSE_KM:
+    if origin.ellipse and origin.ellipse.major_km > (_LONG_LOCAL_ELLIPSE_KM if is_local(event) else _LONG_ELLIPSE_KM):
         found.append("large ellipse")
     if (origin.gap_deg or 0) > _WIDE_GAP_DEG:
         found.append("wide gap")
-    if (origin.rms_s or 0) > _HIGH_RMS_S:
+    if (origin.rms_s or 0) > (_HIGH_LOCAL_RMS_S if is_local(event) else _HIGH_RMS_S):
         found.append("high rms")
     if (origin.depth_km or 0) > _DEPTH_TO_CONFIRM_KM and stations <= 2 * _FEW_STATIONS:
         found.append("deep")

@@ -2,19 +2,25 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.overview import data_days, outlines_of_day
 from eidc.centre.health import StationDay, missing_serials, station_health
 from eidc.centre.health.stations import describe_gap
+from eidc.centre.health.timing import Listing, timing_faults
 from eidc.centre.queries.inventory import find_channels, station_namer
 from eidc.model.problems import printable
 from eidc.model.requests.orders import Constraints
 from eidc.model.stations import Channel, Station, StationId
+from eidc.seismology.quality.timing_faults import StrayOnset, TimingFault
 from eidc.store.bulletins import summaries
 from eidc.store.bulletins.summaries import Residual
 from eidc.store.stations import bare_codes, inventory
+
+_OPEN_DAYS_JUDGED, _DAYS_JUDGED = 9, 14
+"""An archive can open hundreds of days at once."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +40,17 @@ class Network:
     day: date | None
     earlier: date | None
     later: date | None
+    has_events: bool
+    """The visitor may see a list of that day's events, without which nothing is associated."""
+
+
+@dataclass(frozen=True, slots=True)
+class LastingFault:
+    """One kind of timing fault was found at a station on these days. `fault` is that of the latest."""
+
+    station: StationId
+    days: list[date]
+    fault: TimingFault
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +59,17 @@ class StationSheet:
     channels: list[Channel]
     days: list[date]
     residuals: list[Residual]
+    faults: dict[date, TimingFault]
+    """The latest day comes first."""
+
+    @property
+    def stray_onsets(self) -> list[StrayOnset]:
+        """Pooled days share their onsets, so each is given once, the latest first."""
+        onsets = {each.event_id: each for fault in self.faults.values() for each in fault.onsets}
+        return sorted(onsets.values(), key=lambda each: each.time, reverse=True)
 
 
-def network(centre: Centre, day: date | None) -> Network:
+def network(centre: Centre, day: date | None, *, staff: bool) -> Network:
     """Lists the stations on that day, or on the latest that is over. Those with findings come first."""
     with centre.transaction() as connection:
         known = list(data_days(centre, connection))
@@ -53,7 +78,10 @@ def network(centre: Centre, day: date | None) -> Network:
     if day and day not in known:
         raise NotFoundError(f"Nothing has come for {day}.")
     day = day or next((each for each in known if each < centre.now().date()), known[-1] if known else None)
-    health = {each.station_id: each for each in station_health(centre, day)} if day else {}
+    listing = _listing(centre, staff)
+    health = {each.station_id: each for each in station_health(centre, day, listing)} if day else {}
+    with centre.transaction() as connection:
+        has_events = bool(day and listing(connection, day))
     rows = [StationRow(name_of(each), stations.get(each), health.get(each)) for each in sorted({*stations, *health})]
     return Network(
         sorted(rows, key=lambda row: (not (row.health and row.health.findings), not row.health)),
@@ -61,7 +89,21 @@ def network(centre: Centre, day: date | None) -> Network:
         day,
         max((each for each in known if day and each < day), default=None),
         min((each for each in known if day and each > day), default=None),
+        has_events,
     )
+
+
+def faults_on_open_days(centre: Centre, apart_from: date | None) -> list[LastingFault]:
+    """Gives the wrong clocks and places of the days whose lists can still be put right, the latest first."""
+    with centre.transaction() as connection:
+        is_open = [day for day, step in data_days(centre, connection).items() if step and day <= centre.now().date()]
+    found: dict[tuple[StationId, str], LastingFault] = {}
+    for day, faults in timing_faults(
+        centre, [each for each in is_open[:_OPEN_DAYS_JUDGED] if each != apart_from]
+    ).items():
+        for station, fault in faults.items():
+            found.setdefault((station, fault.kind), LastingFault(station, [], fault)).days.insert(0, day)
+    return list(found.values())
 
 
 def stations_named(centre: Centre, name: StationId) -> list[Station]:
@@ -90,4 +132,23 @@ def station_sheet(centre: Centre, station: StationId, day_count: int, *, staff: 
         residuals = summaries.residuals(connection, names, solutions)
     channels = find_channels(centre, Constraints(stations=(str(station) if is_shared else station.code,)))
     epochs = [each for each in namesakes if each.id == station or not (is_shared or each.network)]
-    return StationSheet(epochs, channels, days[::-1], residuals)
+    judged = timing_faults(centre, days[:_DAYS_JUDGED], _listing(centre, staff), station)
+    faults = {day: fault for day, found in judged.items() for fault in found.values()}
+    return StationSheet(epochs, channels, days[::-1], residuals, faults)
+
+
+def other_findings(centre: Centre, station: StationId, *, staff: bool) -> tuple[date | None, list[str]]:
+    """Gives the latest day that is over, and the station's findings of that day apart from its timing."""
+    found = network(centre, None, staff=staff)
+    if not found.day:
+        return None, []
+    untimely = {
+        each.finding for each in timing_faults(centre, [found.day], _listing(centre, staff))[found.day].values()
+    }
+    own = (row.health for row in found.rows if row.health and row.health.station_id.may_be(station))
+    return found.day, [finding for health in own for finding in health.findings if finding not in untimely]
+
+
+def _listing(centre: Centre, staff: bool) -> Listing:
+    """A visitor's figures rest on the events that a visitor may see."""
+    return partial(outlines_of_day, centre, staff=staff)

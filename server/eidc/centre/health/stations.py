@@ -12,8 +12,10 @@ from eidc.centre.core.timetable import cycle_start
 from eidc.centre.health import spans
 from eidc.centre.health.headers import header_findings
 from eidc.centre.health.spans import Span
+from eidc.centre.health.timing import Listing, timing_faults
 from eidc.centre.queries.evidence import SURFACE_WAVES
 from eidc.centre.queries.inventory import station_namer
+from eidc.model.events import Event
 from eidc.model.health.stations import StationHealth
 from eidc.model.instruments.responses import Response
 from eidc.model.messages.incoming import Route
@@ -23,7 +25,7 @@ from eidc.model.stations import Interval, Outage, Station, StationId
 from eidc.model.times import DAY, midnight
 from eidc.seismology.network import StationIndex
 from eidc.seismology.quality.health import diagnose
-from eidc.store.bulletins import days, events
+from eidc.store.bulletins import days, events, summaries
 from eidc.store.postgres.database import Connection
 from eidc.store.reports import readings, reporting, statements
 from eidc.store.reports.reporting import Recorded, Reported, SerialGap
@@ -55,8 +57,9 @@ class StationDay(StationHealth):
     """Those that came after the deadline for reports."""
 
 
-def station_health(centre: Centre, day: date) -> list[StationDay]:
-    """Judges by the working list each station heard from on the day, or in the week before it, in order of code."""
+def station_health(centre: Centre, day: date, listing: Listing = summaries.working_list) -> list[StationDay]:
+    """Judges by a list of events each station heard from on the day, or in the week before it, in order of code."""
+    untimely = timing_faults(centre, [day], listing)[day]
     whole_day = start, end = midnight(day), midnight(day) + DAY
     deadlines = centre.settings.deadlines
     with centre.transaction() as connection:
@@ -74,7 +77,9 @@ def station_health(centre: Centre, day: date) -> list[StationDay]:
         reporters = {station_of(each): each.ndc for each in latest}
         reported, recorded = by(station_of, reporting.reported(connection, start, end)), by(station_of, segments)
         senders = {station: each[-1].ndc for station, each in recorded.items()} | reporters
-        diagnosed = _diagnosed(connection, whole_day, observations)
+        diagnosed = {
+            each.station_id: each for each in diagnose(_events(connection, day, listing), observations, untimely)
+        }
         onsets, outages = by(index.id_of, observations.readings), by(station_of, observations.outages)
         of_headers = _of_headers(connection, recorded, epochs, onsets)
         name_of = station_namer(connection)
@@ -144,10 +149,12 @@ def _observations(connection: Connection, day: Span, stations: Sequence[Station]
     )
 
 
-def _diagnosed(connection: Connection, day: Span, observations: Observations) -> dict[StationId, StationHealth]:
-    entries = events.entries_between(connection, day[0] - SURFACE_WAVES, day[1])
-    listed = [entry.event for entry in entries if entry.state.listed]
-    return {health.station_id: health for health in diagnose(listed, observations)}
+def _events(connection: Connection, day: date, listing: Listing) -> list[Event]:
+    """Gives the events that can have arrivals on the day."""
+    listed = (*listing(connection, day - DAY), *listing(connection, day))
+    return events.solutions(
+        connection, [each.solution_id for each in listed if each.time >= midnight(day) - SURFACE_WAVES]
+    )
 
 
 def _of_headers(

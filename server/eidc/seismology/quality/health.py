@@ -1,7 +1,7 @@
 """These checks find the wrong clocks, gains, orientations and coordinates that spoilt the data of 1991."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
 from eidc.model.events import Arrival, Event
@@ -12,7 +12,7 @@ from eidc.model.stations import StationId
 from eidc.seismology.magnitudes.estimates import BLUNDER
 from eidc.seismology.magnitudes.network_magnitudes import station_offsets
 from eidc.seismology.network import StationIndex
-from eidc.seismology.quality.timing_faults import TimingCheck
+from eidc.seismology.quality.timing_faults import TimingFault
 
 _WRONG_GAIN = 1.0
 """In magnitude units: sites differ by a factor of three, but not of ten."""
@@ -20,8 +20,13 @@ _WRONG_AZIMUTH_DEG = 30.0
 _AZIMUTHS_TO_JUDGE = 5
 
 
-def diagnose(events: Sequence[Event], observations: Observations) -> list[StationHealth]:
-    """Judges each station that reported readings or an interval, in order of code. The events must have magnitudes."""
+def diagnose(
+    events: Sequence[Event], observations: Observations, untimely: Mapping[StationId, TimingFault] | None = None
+) -> list[StationHealth]:
+    """Judges each station that reported readings or an interval, in order of code. The events must have magnitudes.
+
+    Timing faults are found apart, since they can rest on several days, and are given as `untimely`.
+    """
     stations = StationIndex(observations)
     readings: dict[StationId, list[Reading]] = {
         stations.resolve(each.station_id, each.start): [] for each in observations.intervals
@@ -33,7 +38,6 @@ def diagnose(events: Sequence[Event], observations: Observations) -> list[Statio
         for arrival in event.arrivals:
             arrivals[stations.id_of(arrival.reading)].append(arrival)
     body, surface = station_offsets(events, stations, "mb"), station_offsets(events, stations, "Ms")
-    timing = TimingCheck(events, stations)
 
     def findings(station_id: StationId) -> Iterator[str]:
         if not readings[station_id]:
@@ -42,8 +46,8 @@ def diagnose(events: Sequence[Event], observations: Observations) -> list[Statio
         if station is None:
             yield "Its coordinates are not known, so its readings form no events."
             return
-        if untimely := timing.finding(station, readings[station_id]):
-            yield untimely
+        if untimely and station_id in untimely:
+            yield untimely[station_id].finding
         yield from wrong_gain(body.get(station_id, []), "short-period")
         yield from wrong_gain(surface.get(station_id, []), "long-period")
         yield from wrong_orientation(arrivals[station_id])

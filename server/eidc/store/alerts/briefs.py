@@ -1,11 +1,11 @@
-"""This query loads events without their arrivals, which is several times quicker, for the feeds."""
+"""This query loads events without their arrivals, which is several times quicker, for the feeds and the lists."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from eidc.model.event_types import Classification
-from eidc.model.events import Event, Origin
+from eidc.model.events import Event, Origin, Verdict
 from eidc.store.postgres.database import Connection
 from eidc.store.postgres.documents import load
 
@@ -16,6 +16,8 @@ class _Origins:
     other_origins: tuple[Origin, ...] = ()
     region: str = ""
     exact_type: Classification | None = None
+    verdicts: tuple[Verdict, ...] = ()
+    log_odds: float | None = None
 
 
 def without_arrivals(connection: Connection, solution_ids: Sequence[int]) -> list[tuple[Event, datetime, bool]]:
@@ -35,6 +37,8 @@ def without_arrivals(connection: Connection, solution_ids: Sequence[int]) -> lis
             other_origins=part.other_origins,
             region=part.region,
             exact_type=part.exact_type,
+            verdicts=part.verdicts,
+            log_odds=part.log_odds,
         )
         found.append((event, created_at, is_reviewed or part.origin.analysis == "m"))
     return found

@@ -8,10 +8,12 @@ from typing import Any
 from psycopg.rows import class_row
 
 from eidc.model.bulletins.editions import OWN, Edition
+from eidc.model.events import Magnitude
 from eidc.model.stations import StationId
 from eidc.store.postgres.database import Connection, column
 
 _LISTED = "agency = '' AND state IN ('automatic', 'reviewed')"
+_SIZES = ("Mw", "mb", "Ms", "ML")
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,18 @@ class Outline:
     depth_km: float | None
     magnitude: float | None
     readings: int
+    magnitudes: dict[str, float]
+    """It has each measured type, in lower case."""
+
+    @property
+    def largest_magnitude(self) -> Magnitude | None:
+        """mb saturates where Ms does not, and a local event may have only ML, so no one type ranks all events."""
+        measured = [
+            Magnitude(type, self.magnitudes[type.lower()]) for type in _SIZES if type.lower() in self.magnitudes
+        ]
+        if measured or self.magnitude is None:
+            return max(measured, key=lambda each: each.value, default=None)
+        return Magnitude("Md" if self.magnitudes.get("md") == self.magnitude else "M", self.magnitude)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +57,12 @@ def working_list(connection: Connection, day: date) -> list[Outline]:
     return _outlines(connection, f"solutions.id = solution_id AND {_LISTED} AND day = %s", [day])
 
 
+def rejected(connection: Connection, day: date) -> list[Outline]:
+    return _outlines(
+        connection, "solutions.id = solution_id AND agency = '' AND state = 'rejected' AND day = %s", [day]
+    )
+
+
 def of_edition(connection: Connection, edition_id: int) -> list[Outline]:
     condition = "solutions.id IN (SELECT solution_id FROM edition_events WHERE edition_id = %s)"
     return _outlines(connection, condition, [edition_id])
@@ -56,7 +76,7 @@ def of_other_agencies(connection: Connection, start: datetime, end: datetime) ->
 def _outlines(connection: Connection, condition: str, parameters: list[Any]) -> list[Outline]:
     query = f"""
         SELECT event_id, solutions.id AS solution_id, agency, time, latitude, longitude, depth_km, magnitude,
-            cardinality(reading_ids) AS readings
+            cardinality(reading_ids) AS readings, magnitudes
         FROM solutions JOIN events ON events.id = event_id WHERE {condition} ORDER BY time, event_id
         """
     return connection.cursor(row_factory=class_row(Outline)).execute(query, parameters).fetchall()
@@ -70,11 +90,6 @@ def rejected_from(connection: Connection, edition: Edition) -> set[int]:
         WHERE edition_id = %s AND state = 'rejected'
         """
     return set() if edition.kind == "FEB" else set(column(connection, query, [edition.id]))
-
-
-def count_states(connection: Connection, days: Collection[date]) -> dict[tuple[date, str], int]:
-    query = "SELECT day, state, count(*) FROM events WHERE agency = %s AND day = ANY(%s) GROUP BY day, state"
-    return {(day, state): count for day, state, count in connection.execute(query, [OWN, list(days)])}
 
 
 def failing_rules(connection: Connection, days: Collection[date]) -> list[int]:
@@ -104,6 +119,17 @@ def editions_holding(connection: Connection, event_id: int) -> list[tuple[int, s
         WHERE event_id = %s ORDER BY editions.id
         """
     return connection.execute(query, [event_id]).fetchall()
+
+
+def phase_digests(connection: Connection, solution_ids: Collection[int]) -> dict[int, str]:
+    """Two solutions have the same digest if their arrivals have the same stations, times, names and defining marks."""
+    query = """
+        SELECT solution_id, md5(string_agg(phase, ';' ORDER BY phase)) FROM (
+            SELECT solution_id, concat_ws(' ', station, time, phase, time_defining) AS phase
+            FROM arrivals WHERE solution_id = ANY(%s)) AS phases
+        GROUP BY solution_id
+        """
+    return dict(connection.execute(query, [list(solution_ids)]).fetchall())
 
 
 def residuals(connection: Connection, names: Collection[StationId], solution_ids: Collection[int]) -> list[Residual]:

@@ -11,13 +11,15 @@ from eidc.centre.desk.differences import ComparedBulletin, region_at
 from eidc.centre.desk.dossier import reach_of
 from eidc.centre.desk.events import EventSheet
 from eidc.centre.desk.stations import StationRow
-from eidc.model.bulletins.working_list import EventState
-from eidc.model.events import Arrival, Event, Origin
+from eidc.model.events import Arrival, Event, Magnitude, Origin
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId
 from eidc.seismology.geometry import KM_PER_DEGREE
 from eidc.seismology.phases import is_local_amplitude
+from eidc.seismology.quality.timing_faults import StrayOnset
+from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline, Residual
+from eidc.store.bulletins.unassociated import BUNCH_S, Bunch
 from eidc.web.desk.rendering import clock, fixed, region, signed
 
 Point = dict[str, Any]
@@ -26,10 +28,12 @@ Namer = Callable[[StationId], str]
 _INTERMEDIATE_KM, _DEEP_KM = 70, 300
 MAGNITUDE_LOOKS = {"mb": "accent circle", "ml": "good diamond", "md": "plain up"}
 _LOOKS = {
-    EventState.AUTOMATIC: "accent circle hollow",
-    EventState.REVIEWED: "good circle",
-    EventState.REJECTED: "faint cross",
+    Stage.AUTOMATIC: "accent circle hollow",
+    Stage.EDITED: "accent square",
+    Stage.ACCEPTED: "good circle",
+    Stage.REJECTED: "faint cross",
 }
+_BANDS_OF_STATIONS = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,18 +64,18 @@ def issued_or_working(outlines: Iterable[Outline]) -> list[Point]:
 def listed_events(listed: Iterable[ListedEvent]) -> list[Point]:
     points = []
     for each in listed:
-        origin, preferred = each.event.origin, each.event.preferred_magnitude
-        magnitude = preferred.value if preferred else None
-        look = _LOOKS[each.state] if each.state else _depth_look(origin.depth_km)
+        outline, stage = each.headline.outline, Stage.REJECTED if each.is_dropped else each.stage
+        look = _LOOKS[stage] if stage else _depth_look(outline.depth_km)
+        magnitude = size.value if (size := outline.largest_magnitude) else None
         points.append(
             _point(
-                key=each.event.id,
-                label=f"{clock(origin.time, 0)} {region(each.event.region)}",
-                look="warn diamond" if each.doubts or (each.breaches and each.state is EventState.REVIEWED) else look,
-                size=_size(magnitude),
-                lat=origin.latitude,
-                lon=origin.longitude,
-                time=origin.time.timestamp(),
+                key=outline.event_id,
+                label=f"{clock(outline.time, 0)} {region(each.headline.place)}",
+                look="warn diamond" if each.doubts else look,
+                size=_size(size),
+                lat=outline.latitude,
+                lon=outline.longitude,
+                time=outline.time.timestamp(),
                 magnitude=magnitude,
             )
         )
@@ -80,20 +84,27 @@ def listed_events(listed: Iterable[ListedEvent]) -> list[Point]:
 
 def other_solutions(lists: Iterable[ComparedBulletin]) -> list[Point]:
     pairs = [pair for each in lists for pair in each.differences]
-    ours = {pair.first.event_id: pair.first for pair in pairs if pair.first}
+    ours = {pair.first.outline.event_id: pair.first.outline for pair in pairs if pair.first}
+    theirs = [(pair.second.outline, "good square" if pair.first else "warn diamond") for pair in pairs if pair.second]
     return [
         *(_event(each, "accent circle hollow", f"/events/{each.event_id}") for each in ours.values()),
-        *(_event(pair.second, "good square" if pair.first else "warn diamond", None) for pair in pairs if pair.second),
+        *(_event(each, look, None) for each, look in theirs),
     ]
+
+
+def bunches(found: Sequence[Bunch], stations: Mapping[StationId, Station]) -> list[Point]:
+    """A time line is too low to tell hundreds of stations apart, so neighbours share a row and their marks."""
+    row_of = _rows_from_west({each.station_id for each in found}, stations)
+    per_row = math.ceil(len(row_of) / _BANDS_OF_STATIONS)
+    marks = {(row_of[each.station_id] // per_row, each.time.timestamp() // BUNCH_S): each.time for each in found}
+    return [{"time": round(time.timestamp()), "row": row, "look": "plain circle"} for (row, _), time in marks.items()]
 
 
 def loose_readings(
     readings: Sequence[Reading], stations: Mapping[StationId, Station], name_of: Namer
 ) -> tuple[list[Point], list[str]]:
     """Returns the marks and each row's station. Rows run from west to east, so that neighbours stand together."""
-    heard = {each.station_id for each in readings}
-    rows = sorted(heard, key=lambda each: (stations[each].longitude if each in stations else math.inf, each))
-    row_of = {station: row for row, station in enumerate(rows)}
+    row_of = _rows_from_west({each.station_id for each in readings}, stations)
     points = [
         _point(
             key=each.id,
@@ -104,7 +115,7 @@ def loose_readings(
         )
         for each in readings
     ]
-    return points, list(map(name_of, rows))
+    return points, list(map(name_of, row_of))
 
 
 def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
@@ -207,12 +218,26 @@ def residuals(found: Iterable[Residual]) -> list[Point]:
     ]
 
 
+def stray_onsets(found: Iterable[StrayOnset]) -> list[Point]:
+    return [
+        _point(
+            label=f"Event {each.event_id}: an onset {signed(each.late_s)} s from its due time",
+            look="warn diamond",
+            href=f"/events/{each.event_id}",
+            time=each.time.timestamp(),
+            distance=each.distance_deg,
+            residual=each.late_s,
+        )
+        for each in found
+    ]
+
+
 def _event(outline: Outline, look: str, href: str | None) -> Point:
-    what = f"{outline.time:%Y-%m-%d %H:%M:%S} {region(region_at(outline))} {fixed(outline.magnitude)}"
+    size = outline.largest_magnitude
+    sized = f"{size.type} {fixed(size.value)}" if size else ""
+    what = f"{outline.time:%Y-%m-%d %H:%M:%S} {region(region_at(outline))} {sized}"
     place = {"lat": outline.latitude, "lon": outline.longitude}
-    return _point(
-        label=f"{outline.agency} {what}".strip(), look=look, size=_size(outline.magnitude), href=href, **place
-    )
+    return _point(label=f"{outline.agency} {what}".strip(), look=look, size=_size(size), href=href, **place)
 
 
 def _point(**values: object) -> Point:
@@ -224,6 +249,11 @@ def _point(**values: object) -> Point:
     }
 
 
+def _rows_from_west(heard: set[StationId], stations: Mapping[StationId, Station]) -> dict[StationId, int]:
+    rows = sorted(heard, key=lambda each: (stations[each].longitude if each in stations else math.inf, each))
+    return {station: row for row, station in enumerate(rows)}
+
+
 def _place(station: Station) -> Point:
     return {"lat": station.latitude, "lon": station.longitude}
 
@@ -232,8 +262,10 @@ def _precedence(arrival: Arrival) -> tuple[bool, float]:
     return not arrival.time_defining, arrival.reading.time.timestamp()
 
 
-def _size(magnitude: float | None) -> float:
-    return min(11.0, max(3.0, 2.2 * (magnitude or 0) - 4.5))
+def _size(magnitude: Magnitude | None) -> float:
+    """A local network's events are some three units smaller than a global one's."""
+    value = magnitude.value + (2.5 if magnitude.type in ("ML", "Md") else 0) if magnitude else 0
+    return min(11.0, max(3.0, 2.2 * value - 4.5))
 
 
 def _depth_look(depth_km: float | None) -> str:

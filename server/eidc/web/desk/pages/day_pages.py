@@ -32,13 +32,12 @@ def all_days(visit: Visit) -> Response:
 def day_events(visit: Visit, day: str) -> Response:
     heading = _heading(visit, day)
     listed = days.day_list(visit.centre, heading)
-    loose, _ = points.loose_readings(listed.unassociated, listed.stations, visit.name_of)
     return visit.page(
         "day/events.html",
         heading=heading,
         listed=listed,
         points=points.listed_events(listed.events),
-        loose=[{"time": each["time"], "row": each["row"], "look": each["look"]} for each in loose],
+        loose=points.bunches(listed.unassociated, listed.stations),
         start=midnight(heading.day),
     )
 
@@ -49,13 +48,13 @@ def unassociated(visit: Visit, day: str) -> Response:
     starts = [first + step * _WINDOW_STEP for step in range(DAY // _WINDOW_STEP)]
     wanted = visit.fields.time("at") - _WINDOW_STEP if "at" in visit.fields else first
     start = min(starts, key=lambda each: abs(each - wanted))
-    listed, takers = days.unassociated_between(visit.centre, heading, start, start + _WINDOW)
-    marks, rows = points.loose_readings(listed.unassociated, listed.stations, visit.name_of)
+    hour = days.unassociated_between(visit.centre, heading, start, start + _WINDOW)
+    marks, rows = points.loose_readings(hour.readings, hour.stations, visit.name_of)
     return visit.page(
         "day/unassociated.html",
         heading=heading,
-        readings=listed.unassociated,
-        takers=takers,
+        readings=hour.readings,
+        takers=hour.takers,
         points=marks,
         rows=rows,
         start=start,

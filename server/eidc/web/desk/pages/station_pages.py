@@ -2,7 +2,7 @@
 
 from starlette.responses import Response
 
-from eidc.centre.desk.stations import network, station_sheet, stations_named
+from eidc.centre.desk.stations import faults_on_open_days, network, other_findings, station_sheet, stations_named
 from eidc.model.problems import printable
 from eidc.model.stations import StationId
 from eidc.model.times import DAY, midnight
@@ -13,13 +13,20 @@ _SPANS_DAYS = ("7", "1", "14", "42")
 
 
 def stations(visit: Visit) -> Response:
-    found = network(visit.centre, visit.fields.optional_day("day"))
+    found = network(visit.centre, visit.fields.optional_day("day"), staff=visit.is_staff)
     return visit.page("stations.html", network=found, points=points.stations(found.rows))
 
 
 def findings(visit: Visit) -> Response:
     """The overview fetches the findings once it is shown, so that it does not wait for them."""
-    return visit.page("findings.html", network=network(visit.centre, None))
+    latest = network(visit.centre, None, staff=True)
+    return visit.page("findings.html", network=latest, on_other_days=faults_on_open_days(visit.centre, latest.day))
+
+
+def station_findings(visit: Visit, code: str) -> Response:
+    station = stations_named(visit.centre, StationId.parse(printable(code).upper()))[0]
+    day, found = other_findings(visit.centre, station.id, staff=visit.is_staff)
+    return visit.page("day/station_findings.html", day=day, findings=found)
 
 
 def station(visit: Visit, code: str) -> Response:
@@ -33,7 +40,7 @@ def station(visit: Visit, code: str) -> Response:
         "station.html",
         sheet=sheet,
         station=sheet.epochs[-1],
-        points=points.residuals(sheet.residuals),
+        points=[*points.residuals(sheet.residuals), *points.stray_onsets(sheet.stray_onsets)],
         day_count=day_count,
         spans=sorted(map(int, _SPANS_DAYS)),
         limits=[midnight(sheet.days[0]).timestamp(), midnight(sheet.days[-1] + DAY).timestamp()]
@@ -42,4 +49,9 @@ def station(visit: Visit, code: str) -> Response:
     )
 
 
-routes = [get("/stations", stations), get("/findings", findings, Access.STAFF), get("/stations/{code}", station)]
+routes = [
+    get("/stations", stations),
+    get("/findings", findings, Access.STAFF),
+    get("/stations/{code}", station),
+    get("/stations/{code}/findings", station_findings),
+]
