@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import eidc
+from eidc.centre.live.association.associator import Associator
 from eidc.centre.live.streams.ledger import start_picking
 from eidc.centre.live.streams.picker import Picker
 from eidc.formats import miniseed
@@ -74,6 +75,13 @@ class HandPicker:
     def finish(self):
         self.run()
         self.run(after_s=1000)
+
+
+def associate_new_picks(centre):
+    """Time stands still for this associator, so it never rests, and leaves what it has put off."""
+    associator = Associator(centre, lambda: 0.0)
+    while associator.take_new_picks() is not None:
+        pass
 
 
 def load_network(centre, network):

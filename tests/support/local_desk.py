@@ -7,14 +7,13 @@ import numpy as np
 from obspy.geodetics import gps2dist_azimuth
 
 from eidc.centre.admin import accounts
-from eidc.centre.bulletins.new_picks import take_new_picks
 from eidc.centre.ingest.loading import load_table
 from eidc.formats import miniseed
 from eidc.seismology.simulation.local_streams import local_network, station_streams
 from eidc.store.bulletins import events
 from tests.support.desk import PASSWORD
 from tests.support.first_motions import FAULT, radiation
-from tests.support.live import START, HandPicker, load_network, quake
+from tests.support.live import START, HandPicker, associate_new_picks, load_network, quake
 from tests.support.streams import store
 
 LOCAL_DAY = START.date()
@@ -51,8 +50,7 @@ def stock_local(centre):
     with HandPicker(centre) as worker:
         store(centre, _records(each for each in NETWORK.stations if each.code != UNPICKED))
         worker.finish()
-    while take_new_picks(centre):
-        pass
+    associate_new_picks(centre)
     store(centre, _records(each for each in NETWORK.stations if each.code == UNPICKED))
     accounts.add_user(centre, "duty", "analyst", PASSWORD)
     accounts.add_user(centre, "root", "admin", PASSWORD)

@@ -1,6 +1,7 @@
 """This module groups the records of a file into the blocks that the index lists."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from eidc.formats.miniseed import DataRecord
@@ -38,6 +39,25 @@ def into_blocks(
         _add(block, record)
         changed[block.first_byte] = block
     return list(changed.values())
+
+
+def joined(blocks: Iterable[Block]) -> list[Block]:
+    """Join the plain blocks that follow one another in their file and in time, so that each run is decoded at once."""
+    runs: list[Block] = []
+    last: dict[StreamId, int] = {}
+    for block in blocks:
+        run = runs[last[block.stream]] if block.stream in last else None
+        if run and _goes_on(run, block):
+            runs[last[block.stream]] = replace(run, end_byte=block.end_byte, spans=[*run.spans, *block.spans])
+        else:
+            last[block.stream] = len(runs)
+            runs.append(block)
+    return runs
+
+
+def _goes_on(run: Block, block: Block) -> bool:
+    is_next = (run.file.id, run.end_byte, run.sample_rate) == (block.file.id, block.first_byte, block.sample_rate)
+    return is_next and run.is_plain and block.is_plain and run.end < block.start
 
 
 def _takes(block: Block, record: DataRecord) -> bool:

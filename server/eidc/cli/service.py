@@ -12,11 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from eidc.centre.bulletins.new_picks import follow_picks
 from eidc.centre.core.context import Centre
 from eidc.centre.jobs.workers import keep_time, run_in_thread, work
+from eidc.centre.live.association.associator import follow_picks
 from eidc.centre.live.streams.ledger import start_picking
-from eidc.centre.live.streams.picker import pick_streams
+from eidc.cli.picker_process import run_picker
 from eidc.gateway.finger import serve_finger
 from eidc.gateway.peers import send_to_peer, tcp_peers
 from eidc.gateway.relay import send_outbox
@@ -79,7 +79,8 @@ async def run(centre: Centre, roles: Collection[str], listeners: dict[str, socke
     if "worker" in roles:
         duties += [_kept_up(centre, partial(work, centre, name)) for name in Queue]
         duties.append(_kept_up(centre, partial(keep_time, centre)))
-        duties += [_kept_up(centre, partial(run_in_thread, centre, duty)) for duty in (pick_streams, follow_picks)]
+        duties.append(_kept_up(centre, partial(run_picker, centre)))
+        duties.append(_kept_up(centre, partial(run_in_thread, centre, follow_picks)))
     elif centre.embedded:
         # The embedded database may have been started in another container, and ends when that does.
         duties.append(_kept_up(centre, partial(asyncio.sleep, _RESTART_SECONDS)))

@@ -23,9 +23,9 @@ from eidc.centre.ingest.processing import process
 from eidc.centre.ingest.unverified import check_signature_again
 from eidc.centre.jobs.stalled import note_unreported, revive_stalled
 from eidc.centre.live.alerts.announcing import announce_changes
+from eidc.centre.live.association.learning import learn_network, lesson_is_due
 from eidc.centre.live.detector import detection_is_due, search_due_hours
 from eidc.centre.live.streams.backlog import pick_backlog
-from eidc.centre.live.streams.learning import learn_network, lesson_is_due
 from eidc.centre.peers.answering import heed_peer
 from eidc.centre.peers.daily_report import report_is_due, send_reports
 from eidc.centre.peers.logs import log_is_due, send_log

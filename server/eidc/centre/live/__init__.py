@@ -1,1 +1,1 @@
-"""This package works on waveforms as they come: it picks streams, runs the network detector, and makes alerts."""
+"""This package works on waveforms as they come: it picks, associates, detects and alerts."""

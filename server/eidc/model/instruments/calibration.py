@@ -16,11 +16,12 @@ Epoch = TypeVar("Epoch", Channel, Response)
 def described(segment: Segment, listed: Contents) -> Segment:
     """miniSEED has no calibration and no orientation, but the station file may."""
     response = response_of(segment, listed.responses)
-    if response and not segment.nm_per_count and not response.other_units:
-        segment = replace(
-            segment, nm_per_count=response.nm_per_count, calibration_period_s=response.calibration_period_s
-        )
-    return replace(segment, sensor=segment.sensor or _epoch_of(segment, listed.channels))
+    sensor = segment.sensor or _epoch_of(segment, listed.channels)
+    if not response or segment.nm_per_count or response.other_units:
+        return replace(segment, sensor=sensor)
+    return replace(
+        segment, sensor=sensor, nm_per_count=response.nm_per_count, calibration_period_s=response.calibration_period_s
+    )
 
 
 def response_of(segment: Segment, responses: Sequence[Response]) -> Response | None:
@@ -39,6 +40,12 @@ def of_station(listed: Contents, station: StationId) -> Contents:
 
 def _epoch_of(segment: Segment, epochs: Sequence[Epoch]) -> Epoch | None:
     stream, time = segment.stream, segment.start
-    streams = (stream, replace(stream, network=""))
-    fitting = (each for each in epochs if each.stream in streams and (each.start or time) <= time <= (each.end or time))
-    return next(fitting, None)
+    for each in epochs:
+        own = each.stream
+        if (
+            (own.channel, own.location, own.station) == (stream.channel, stream.location, stream.station)
+            and own.network in (stream.network, "")
+            and (each.start or time) <= time <= (each.end or time)
+        ):
+            return each
+    return None

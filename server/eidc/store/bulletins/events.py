@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any, Literal
 
 from psycopg.types.json import Jsonb
@@ -143,6 +144,12 @@ def without_underflow(degrees: float) -> float:
     return degrees if abs(degrees) > _TINIEST_DEG else 0.0
 
 
+@lru_cache(maxsize=32)
+def _loaded(document: str) -> Event:
+    """A live centre reads its latest events again and again, and each may have a thousand arrivals."""
+    return load(Event, document)
+
+
 def _with_ids(event: Event, event_id: int, solution_id: int) -> Event:
     return replace(event, id=event_id, origin=replace(event.origin, id=solution_id))
 
@@ -150,7 +157,7 @@ def _with_ids(event: Event, event_id: int, solution_id: int) -> Event:
 def solutions(connection: Connection, ids: Sequence[int]) -> list[Event]:
     """Gives the solutions in the order of `ids`."""
     rows = connection.execute("SELECT id, event_id, document::text FROM solutions WHERE id = ANY(%s)", [list(ids)])
-    found = {row.id: _with_ids(load(Event, row.document), row.event_id, row.id) for row in rows}
+    found = {row.id: _with_ids(_loaded(row.document), row.event_id, row.id) for row in rows}
     return [found[solution_id] for solution_id in ids if solution_id in found]
 
 
@@ -218,7 +225,7 @@ def _entries(connection: Connection, condition: str, parameters: list[Any]) -> l
     return [
         Entry(
             id=row.id,
-            event=_with_ids(load(Event, row.document), row.id, row.solution_id),
+            event=_with_ids(_loaded(row.document), row.id, row.solution_id),
             state=EventState(row.state),
             day=row.day,
             day_fixed=row.day_fixed,

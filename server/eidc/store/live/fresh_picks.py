@@ -11,11 +11,9 @@ from eidc.store.postgres.documents import dump, load
 _DAY_KEY = "hashtext('eidc day of origins'), %s"
 
 
-def add(connection: Connection, times: Collection[datetime], *, urgent: bool) -> None:
-    """Only urgent picks wake the associator. It finds the others when it next looks."""
+def add(connection: Connection, times: Collection[datetime]) -> None:
     if times:
         connection.execute("INSERT INTO fresh_picks SELECT unnest(%b::timestamptz[])", [list(times)])
-    if urgent:
         connection.execute("NOTIFY fresh_picks")
 
 

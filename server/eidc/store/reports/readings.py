@@ -44,7 +44,11 @@ def _select(connection: Connection, condition: str, parameters: Mapping[str, obj
 
 
 def _reading(document: str, reading_id: int, network: str, section_id: int | None = None) -> Reading:
-    return replace(load(Reading, document), id=reading_id, network=network, section=section_id)
+    """The value is still ours alone, and to copy it would take longer than to load it."""
+    reading = load(Reading, document)
+    for name, value in (("id", reading_id), ("network", network), ("section", section_id)):
+        object.__setattr__(reading, name, value)
+    return reading
 
 
 def networks_of(connection: Connection, ids: Collection[int]) -> dict[int, str]:

@@ -20,7 +20,7 @@ CHANNEL = "archive_news"
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TICK = timedelta(microseconds=1)
-_FIELDS = 7
+_FIELDS = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +43,7 @@ def add(connection: Connection, blocks: Sequence[Block], stream_ids: Mapping[Str
             (each.start - _EPOCH) // _TICK,
             (each.end - each.start) // _TICK,
             np.float64(each.sample_rate).view(np.int64),
+            each.is_plain,
         )
         for each in blocks
     ]
@@ -63,10 +64,10 @@ def after(connection: Connection, last_id: int, limit: int = 100) -> list[News]:
     keys = list({row[1] for _, rows in batches for row in rows})
     streams = {row.id: StreamId(*row[1:]) for row in connection.execute(query, [keys])}
 
-    def block(file: int, stream: int, first: int, size: int, start: int, length: int, rate: int) -> Block:
+    def block(file: int, stream: int, first: int, size: int, start: int, length: int, rate: int, plain: int) -> Block:
         span = Span(_EPOCH + start * _TICK, _EPOCH + (start + length) * _TICK)
         sample_rate = float(np.int64(rate).view(np.float64))
-        return Block(streams[stream], files[file], first, first + size, sample_rate, [span], is_plain=False)
+        return Block(streams[stream], files[file], first, first + size, sample_rate, [span], bool(plain))
 
     return [
         News(batch.id, batch.stored_at, [block(*row) for row in rows if row[0] in files and row[1] in streams])

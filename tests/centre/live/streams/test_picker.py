@@ -34,10 +34,10 @@ def centre(new_centre):
     return centre
 
 
-def feed(centre, worker, records, size=12):
+def feed(centre, worker, records, size=12, after_s=3):
     for first in range(0, len(records), size):
         store(centre, records[first : first + size])
-        worker.run(after_s=3)
+        worker.run(after_s)
 
 
 def between(first_s, last_s):
@@ -75,6 +75,25 @@ def test_repeats_disorder_and_crashes_change_nothing(centre, expected, seed):
             if end == len(records):
                 worker.finish()
     assert values(stored_picks(centre)) == expected
+
+
+@pytest.mark.parametrize("broken_at_s", [102, 106, 125])
+def test_after_an_outage_in_mid_event_the_picker_goes_on_where_it_stood(
+    centre, expected, broken_at_s, monkeypatch, tmp_path, caplog
+):
+    sent = sum((each.end - START).total_seconds() < broken_at_s for each in RECORDS)
+    with HandPicker(centre) as worker:
+        feed(centre, worker, RECORDS[:sent])
+        worker.finish()
+        assert values(stored_picks(centre)) == picks_of_files(RECORDS[:sent], tmp_path, NETWORK)
+        with monkeypatch.context() as patch:
+            patch.delattr("eidc.centre.live.streams.follower.Run")
+            feed(centre, worker, RECORDS[sent : sent + 9], size=1, after_s=1)
+            feed(centre, worker, RECORDS[sent + 9 :])
+        worker.finish()
+    assert values(stored_picks(centre)) == expected
+    assert listening(centre) == [(0, 260)]
+    assert "could not be picked" not in caplog.text
 
 
 def test_a_gap_that_is_filled_soon_gives_its_picks_and_withdraws_the_false_ones(centre, expected):

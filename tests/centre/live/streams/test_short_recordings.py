@@ -6,7 +6,7 @@ from datetime import timedelta
 from eidc.centre.admin.backup import back_up, restore
 from eidc.centre.admin.reprocessing import reprocess
 from eidc.centre.peers.daily_report import send_reports
-from tests.centre.bulletins.test_new_picks import NETWORK, QUAKES, play
+from tests.centre.live.association.test_associator import NETWORK, QUAKES, play
 from tests.centre.peers.test_daily_report import configured
 from tests.support.centres import outgoing, rows, text_of
 from tests.support.desk import Visitor
@@ -16,7 +16,7 @@ from tests.support.requests import contents_of
 
 
 def test_a_distant_origin_stops_waiting_for_s_waves_when_the_samples_end(centre, monkeypatch):
-    monkeypatch.setattr("eidc.centre.bulletins.new_picks._DISTANT_DEG", 0)
+    monkeypatch.setattr("eidc.centre.live.association.updates._DISTANT_DEG", 0)
     load_network(centre, NETWORK)
     with HandPicker(centre) as worker:
         assert play(centre, worker, 0, 90) == []

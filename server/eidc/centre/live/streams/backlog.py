@@ -63,4 +63,4 @@ def _picked(connection: Connection, source: Source, span: Span) -> Findings:
 
 def _reader(connection: Connection, source: Source, span: Span) -> Callable[[datetime, datetime], Iterator[Segment]]:
     blocks = source.blocks(connection, Span(span.start - AFTER, span.end + BEFORE))
-    return lambda *times: (part for each in blocks if each.meets(Span(*times)) for part in source.segments(each))
+    return lambda *times: source.segments(each for each in blocks if each.meets(Span(*times)))

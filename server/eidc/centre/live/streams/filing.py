@@ -61,9 +61,7 @@ def file_findings(centre: Centre, connection: Connection, findings: Findings) ->
     days.open_days(connection, {each.date() for each in (*times, *(each.start for each in listening))}, centre.now())
     days.mark_streamed(connection, times)
     # A Rayleigh wave belongs to an event of long before, and waits for the pass over the whole day.
-    fresh = {each.time for each in changed if each.phase != "LR"}
-    # A new onset can complete an event, while amplitudes only refine one.
-    fresh_picks.add(connection, fresh, urgent=any(each.id is None and each.phase in ("P", "S") for each in changed))
+    fresh_picks.add(connection, {each.time for each in changed if each.phase != "LR"})
 
 
 def _file_readings(connection: Connection, findings: Findings, item_of: Callable[[date], Item]) -> list[Reading]:

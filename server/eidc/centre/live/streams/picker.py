@@ -6,7 +6,6 @@ evened out as workers come and go.
 
 import logging
 import math
-import threading
 import time
 import zlib
 from collections import defaultdict
@@ -40,15 +39,12 @@ _FAR_FUTURE = timedelta(days=1)
 log = logging.getLogger(__name__)
 
 
-def pick_streams(centre: Centre, stopping: threading.Event) -> None:
-    """Pick until told to stop, or until the database is lost."""
+def pick_streams(centre: Centre) -> None:
+    """Pick until the database is lost."""
     with connect(centre.database.url) as connection:
         connection.autocommit = True
-        while not pickers.news_places(connection):
-            if stopping.wait(_IDLE_SECONDS):
-                return
         picker = Picker(centre, connection)
-        while not stopping.is_set():
+        while True:
             if not picker.run_round():
                 pickers.wait_for_notice(connection, _IDLE_SECONDS)
 

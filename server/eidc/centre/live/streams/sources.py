@@ -1,8 +1,10 @@
 """A source is one station or array, with its description and its samples in the archive."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
+from eidc.archive.blocks import joined
 from eidc.archive.reading import block_bytes, block_segments
 from eidc.centre.core.context import Centre
 from eidc.model.archive import Block, Span
@@ -25,7 +27,7 @@ BEFORE, AFTER = StationMeasurer.delay, StationMeasurer.lead
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    centre: Centre
+    folder: Path
     station: StationId
     inventory: Contents
 
@@ -35,9 +37,10 @@ class Source:
         keys = [key for key, each in streams if each.station in codes and each.network == self.station.network]
         return archive_index.blocks_of(connection, keys, span)
 
-    def segments(self, block: Block) -> Iterator[Segment]:
-        decoded = block_segments(block, block_bytes(self.centre.settings.archive.path, block))
-        return (described(each, self.inventory) for each in decoded)
+    def segments(self, blocks: Iterable[Block]) -> Iterator[Segment]:
+        for block in joined(blocks):
+            for segment in block_segments(block, block_bytes(self.folder, block)):
+                yield described(segment, self.inventory)
 
 
 def source_of(centre: Centre, connection: Connection, station: StationId, listed: list[Station]) -> Source:
@@ -48,4 +51,4 @@ def source_of(centre: Centre, connection: Connection, station: StationId, listed
         channels=tuple(inventory.epochs(connection, Channel, codes)),
         responses=tuple(inventory.epochs(connection, Response, codes)),
     )
-    return Source(centre, station, description)
+    return Source(centre.settings.archive.path, station, description)

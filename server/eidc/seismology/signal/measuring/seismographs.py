@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,25 +53,42 @@ class Instrument:
     def __init__(self, response: Response, rate: float) -> None:
         self.rate, self.derivatives = rate, response.derivatives
         self.calibration_hz = min(response.calibration_hz, rate / 4)
-        self._hertz = np.union1d(np.geomspace(1e-3, rate / 2, 400), np.linspace(rate / 400, rate / 2, 200))
+        hertz = _frequencies(rate)
         with np.errstate(all="ignore"):
-            own = counts_per_nm(response, self._hertz) / (2j * np.pi * self._hertz) ** self.derivatives
-        self._gains, self._phases = np.abs(own), np.unwrap(np.angle(own))
-        self._usual = float(np.interp(self.calibration_hz, self._hertz, self._gains))
-        self.is_sound = bool(np.isfinite(own).all() and 1e-30 < self._usual < 1e30)
+            own = counts_per_nm(response, hertz) / (2j * np.pi * hertz) ** self.derivatives
+            self.usual_gain = float(np.interp(self.calibration_hz, hertz, np.abs(own)))
+            curves = np.array([np.abs(own) / self.usual_gain, np.unwrap(np.angle(own))], np.float32)
+        self.shape = _Shape(rate, self.derivatives, curves.tobytes())
+        self.is_sound = bool(np.isfinite(own).all() and 1e-30 < self.usual_gain < 1e30)
         is_short = not response.stages and response.stream.channel[:1].upper() in _SHORT_PERIOD_BANDS
-        long_gain = np.interp(_RAYLEIGH_HZ, self._hertz, self._gains)
-        self.has_long_periods = not is_short and bool(long_gain >= _LEAST_RAYLEIGH_GAIN * self._usual)
+        self.has_long_periods = not is_short and bool(np.interp(_RAYLEIGH_HZ, hertz, curves[0]) >= _LEAST_RAYLEIGH_GAIN)
 
     def gain(self, hertz: Floats) -> Floats:
         """Gives counts a nanometre."""
-        return np.asarray(np.interp(hertz, self._hertz, self._gains) * (2 * np.pi * hertz) ** self.derivatives)
+        return np.asarray(self.usual_gain * self.shape.at(hertz)[0] * (2 * np.pi * hertz) ** self.derivatives)
 
     def inverse(self, hertz: Floats) -> Spectrum:
-        """Gives nanometres a count. The water level applies to what the sensor measures, be it velocity or not."""
-        gains = np.interp(hertz, self._hertz, self._gains) + 1e-12 * self._usual
-        gains *= 1 + (_WATER_LEVEL * self._usual / gains) ** 4
-        own = gains * np.exp(1j * np.interp(hertz, self._hertz, self._phases))
+        """Gives nanometres a count."""
+        return self.shape.inverse(hertz) / self.usual_gain
+
+
+class _Shape(NamedTuple):
+    """A shape is a response without its gain. A network's many channels have few shapes, and so share their filters."""
+
+    rate: float
+    derivatives: int
+    curves: bytes
+    """These are the relative gains and the phases at `_frequencies`, rounded so that alike sensors get equal ones."""
+
+    def at(self, hertz: Floats) -> list[Floats]:
+        curves = np.frombuffer(self.curves, np.float32).reshape(2, -1)
+        return [np.interp(hertz, _frequencies(self.rate), each) for each in curves]
+
+    def inverse(self, hertz: Floats) -> Spectrum:
+        """The water level applies to what the sensor measures, be it velocity or not."""
+        gains, phases = self.at(hertz)
+        gains += 1e-12
+        own = gains * (1 + (_WATER_LEVEL / gains) ** 4) * np.exp(1j * phases)
         tops_hz = tuple(share * self.rate for share in _TOP_SHARES_OF_RATE)
         return np.asarray(_faded(hertz, tops_hz, (1, 0)) / own / (2j * np.pi * hertz) ** self.derivatives)
 
@@ -79,8 +97,13 @@ def simulated(changes: Floats, rate: float, instrument: Instrument, seismograph:
     """Gives the seismograph's trace, from the differences of the counts, which must fade out at both ends."""
     length = _padded(len(changes))
     spectrum = np.fft.rfft(changes, length)
-    spectrum *= _filter(instrument, seismograph, rate, length)
-    return np.fft.irfft(spectrum, length)[: len(changes)]
+    spectrum *= _filter(instrument.shape, seismograph, rate, length)
+    return np.fft.irfft(spectrum, length)[: len(changes)] / instrument.usual_gain
+
+
+@lru_cache(maxsize=64)
+def _frequencies(rate: float) -> Floats:
+    return np.union1d(np.geomspace(1e-3, rate / 2, 400), np.linspace(rate / 400, rate / 2, 200))
 
 
 @lru_cache(maxsize=256)
@@ -91,12 +114,12 @@ def _padded(count: int) -> int:
 
 
 @lru_cache(maxsize=1024)
-def _filter(instrument: Instrument, seismograph: Seismograph, rate: float, length: int) -> Spectrum:
+def _filter(shape: _Shape, seismograph: Seismograph, rate: float, length: int) -> Spectrum:
     hertz = np.arange(1.0, length // 2 + 1, dtype=np.float64) * (rate / length)
     summing = 1 / (1 - np.exp(-2j * np.pi * hertz / rate))
     # A record that was thinned to this rate has lost a little to the triangle that averaged it.
-    thinning = (np.sinc(hertz / rate) / np.sinc(hertz / instrument.rate)) ** 2
-    return np.append(0, summing / thinning * instrument.inverse(hertz) * seismograph.response(hertz))
+    thinning = (np.sinc(hertz / rate) / np.sinc(hertz / shape.rate)) ** 2
+    return np.append(0, summing / thinning * shape.inverse(hertz) * seismograph.response(hertz))
 
 
 def _faded(hertz: Floats, corners_hz: tuple[float, ...], levels: tuple[int, ...]) -> Floats:

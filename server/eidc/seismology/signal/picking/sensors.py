@@ -1,6 +1,8 @@
 """A sensor is the channels of one instrument at one sample rate. This module turns them into a picker's window."""
 
+import math
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -39,19 +41,24 @@ class SensorId(NamedTuple):
     rate: float
 
     @classmethod
-    def of(cls, segment: Segment) -> Self | None:
+    def of(cls, segment: Segment) -> "SensorId | None":
+        return cls.of_stream(segment.stream, segment.sample_rate)
+
+    @staticmethod
+    @lru_cache(maxsize=8192)
+    def of_stream(stream: StreamId, rate: float) -> "SensorId | None":
         """Gives None for a channel that is too slow, or that records something other than ground motion."""
-        name, rate = segment.stream.channel.upper(), segment.sample_rate
+        name = stream.channel.upper()
         if rate < LOWEST_RATE_HZ or not records_motion(name):
             return None
         nominal = float(f"{rate:.3g}")
-        return cls(segment.stream.location, name[:-1], nominal if abs(rate / nominal - 1) < _SAME_RATE else rate)
+        return SensorId(stream.location, name[:-1], nominal if abs(rate / nominal - 1) < _SAME_RATE else rate)
 
     @property
     def rank(self) -> tuple[bool, float, bool, Self]:
         """A seismometer is preferred to an accelerometer, and then the rate that is nearest to a hundred a second."""
         kind = self.code[1:] or "H"
-        return is_accelerometer(self.code), abs(np.log(self.rate / _BEST_RATE_HZ)), kind != "H", self
+        return is_accelerometer(self.code), abs(math.log(self.rate / _BEST_RATE_HZ)), kind != "H", self
 
 
 class Sensor:

@@ -7,10 +7,9 @@ from itertools import pairwise
 import pytest
 
 from eidc.centre.bulletins.cycle import has_work
-from eidc.centre.bulletins.new_picks import take_new_picks
 from eidc.centre.bulletins.working_list import form, rework_day
 from eidc.centre.ingest.loading import load_table
-from eidc.centre.live.streams.learning import learn_network
+from eidc.centre.live.association.learning import learn_network
 from eidc.centre.queries.evidence import gather
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
 from eidc.seismology.simulation.local_streams import local_network
@@ -18,7 +17,7 @@ from eidc.store.bulletins import days, events
 from eidc.store.live import fresh_picks
 from eidc.store.postgres.database import Lock, lock
 from tests.support.centres import deliver, rows
-from tests.support.live import START, HandPicker, load_network, packets, quake
+from tests.support.live import START, HandPicker, associate_new_picks, load_network, packets, quake
 from tests.support.streams import store
 
 NETWORK = local_network(8)
@@ -30,8 +29,7 @@ DAY = START.date()
 def play(centre, worker, first_s, last_s, records=RECORDS):
     store(centre, [each for each in records if first_s <= (each.end - START).total_seconds() < last_s])
     worker.run(after_s=1)
-    while take_new_picks(centre):
-        pass
+    associate_new_picks(centre)
     with centre.transaction() as connection:
         return events.entries_of_day(connection, DAY)
 

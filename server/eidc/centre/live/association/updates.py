@@ -1,0 +1,100 @@
+"""New picks from the streams update only the events that they can touch.
+
+Such an event's first onset lies within the time that a slow wave takes to cross the network. All other events keep
+their readings and stay as they are. An edition still comes from one pass over its whole day.
+"""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+
+from eidc.centre.bulletins.identity import identify
+from eidc.centre.bulletins.working_list import enter_events, form
+from eidc.centre.core.context import Centre
+from eidc.centre.live.association.network import Network, evidence_within, learnt_for, with_readings
+from eidc.model.archive import Span
+from eidc.model.bulletins.working_list import Entry, EventState
+from eidc.model.events import Event, defining_ids, reading_ids
+from eidc.store.bulletins import events
+from eidc.store.live import fresh_picks
+from eidc.store.postgres.database import Connection, Lock, lock
+from eidc.store.waveforms import archive_news
+
+TRAVEL = timedelta(minutes=25)
+"""An event's first onset comes within this long of its origin."""
+_DISTANT_DEG, _S_WAVES_PICKED = 2.0, timedelta(seconds=30)
+_ESTABLISHED_ONSETS, _REVISED_EVERY_S = 40, 15.0
+
+
+class Revisions:
+    """An established event is revised only every few seconds, since each of its solutions is large and is kept."""
+
+    def __init__(self, seconds: Callable[[], float]) -> None:
+        self._seconds = seconds
+        self._revised_at_s: dict[int, float] = {}
+
+    def can_wait(self, formed: Sequence[Event], known: Sequence[Entry]) -> list[Event]:
+        """Return the formed events whose known solutions may stand for now. The others count as revised."""
+        now_s, waiting = self._seconds(), []
+        self._revised_at_s = {key: at_s for key, at_s in self._revised_at_s.items() if now_s - at_s < _REVISED_EVERY_S}
+        taken = {reading_id for event in formed for reading_id in reading_ids(event)}
+        for position, entry in identify(formed, known).items():
+            event = formed[position]
+            has_lost_none = (taken - reading_ids(event)).isdisjoint(reading_ids(entry.event))
+            if entry.id in self._revised_at_s and _is_established(entry) and has_lost_none:
+                waiting.append(event)
+            else:
+                self._revised_at_s[entry.id] = now_s
+        return waiting
+
+
+def update_events(
+    centre: Centre, connection: Connection, network: Network, reach: Span, revisions: Revisions
+) -> set[datetime]:
+    """Form anew the events whose first onsets lie within the reach. Return the marks of those that are put off."""
+    window = reach.widened(network.crossing.total_seconds())
+
+    def is_touched(event: Event) -> bool:
+        times = _onset_times(event)
+        return reach.start <= times[0] <= reach.end and times[-1] < window.end
+
+    def known() -> list[Entry]:
+        return events.entries_with_arrivals_in(connection, window, TRAVEL)
+
+    evidence, before = evidence_within(centre, connection, network, window), known()
+    others = (entry.event for entry in before if entry.state.listed and not is_touched(entry.event))
+    kept = {reading_id for event in others for reading_id in reading_ids(event)}
+    free = [each for each in evidence.observations.readings if each.id not in kept]
+    formed = form(centre, with_readings(evidence, free, learnt_for(connection, network, evidence, len(free))))
+    is_flowing = network.is_catching_up or archive_news.any_since(connection, centre.now() - _S_WAVES_PICKED)
+    put_off = [event for event in formed if is_flowing and is_touched(event) and _is_premature(event, network)]
+    put_off += revisions.can_wait(formed, before)
+    held = {reading_id for event in put_off for reading_id in defining_ids(event)}
+    marks = {_onset_times(event)[0] for event in put_off}
+    fresh_picks.add(connection, marks)
+
+    def is_covered(event: Event) -> bool:
+        return is_touched(event) and held.isdisjoint(defining_ids(event))
+
+    lock(connection, Lock.WORKING_LIST)
+    ripe = [event for event in formed if held.isdisjoint(defining_ids(event))]
+    enter_events(centre, connection, ripe, known(), is_covered, evidence, keep_unchanged=True)
+    return marks
+
+
+def _is_established(entry: Entry) -> bool:
+    event = entry.event
+    is_large = len(defining_ids(event)) >= _ESTABLISHED_ONSETS
+    return entry.state is EventState.AUTOMATIC and is_large and event.preferred_magnitude is not None
+
+
+def _onset_times(event: Event) -> list[datetime]:
+    return sorted(each.reading.time for each in event.arrivals if each.time_defining) or [event.origin.time]
+
+
+def _is_premature(event: Event, network: Network) -> bool:
+    """A local event's first P waves often fit a distant source too. Such an origin waits until S waves could tell.
+
+    It waits only while samples still come, since a recording may end before then.
+    """
+    is_distant = (event.origin.nearest_deg or 0) > _DISTANT_DEG
+    return is_distant and network.settled < _onset_times(event)[0] + _S_WAVES_PICKED
