@@ -58,6 +58,16 @@ def latitude_and_longitude(place: ArrayLike) -> tuple[float, float]:
     return float(np.degrees(latitude)), float(np.degrees(np.arctan2(y, x)))
 
 
+def along_and_across(
+    start: tuple[float, float], end: tuple[float, float], lat: ArrayLike, lon: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Gives the degrees that places lie along the great circle from start to end, and to the right of it."""
+    distance_deg, azimuth = distance_and_azimuth(*start, lat, lon)
+    arc, turn = np.radians(distance_deg), np.radians(azimuth - distance_and_azimuth(*start, *end)[1])
+    along, across = np.arctan2(np.sin(arc) * np.cos(turn), np.cos(arc)), np.arcsin(np.sin(arc) * np.sin(turn))
+    return np.degrees(along), np.degrees(across)
+
+
 def half_width_deg(latitude: float, reach_deg: float) -> float:
     """Gives the degrees of longitude that a circle spans to each side of its centre: 180 if it holds a pole."""
     if abs(latitude) + reach_deg >= 90:

@@ -36,8 +36,8 @@ class VisitorLimits:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         path = scope["path"]
         is_query = path.startswith("/fdsnws/") and path.endswith(("/query", "/catalogs", "/contributors"))
-        is_feed = path.startswith("/earthquakes/feed/")
-        if not (is_query or is_feed or (scope["method"] == "POST" and path.startswith(_FORMS))):
+        is_listing = path.startswith(("/earthquakes/feed/", "/catalogue"))
+        if not (is_query or is_listing or (scope["method"] == "POST" and path.startswith(_FORMS))):
             await self._app(scope, receive, send)
             return
         request = Request(scope)

@@ -35,7 +35,6 @@ _HEADERS = {
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-store",
 }
 _STATUSES = {NotFoundError: 404, ConflictError: 409, accounts.ThrottledError: 429}
 _DATABASE_DOWN = "The database does not answer. What you saved before is safe; try again in a moment."
@@ -204,4 +203,5 @@ def _is_from_script(visit: Visit) -> bool:
 
 def _secured(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
     return response

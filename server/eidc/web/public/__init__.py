@@ -1,5 +1,5 @@
 """These routes serve the public: the recent events, the catalogue, and the ground that maps are drawn on."""
 
-from eidc.web.public import earthquakes, maps
+from eidc.web.public import catalogue, earthquakes, maps
 
-routes = [*earthquakes.routes, *maps.routes]
+routes = [*earthquakes.routes, *catalogue.routes, *maps.routes]

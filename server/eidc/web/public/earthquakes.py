@@ -10,7 +10,7 @@ from eidc.centre.desk.public.earthquakes import news_version, public_event, rece
 from eidc.centre.desk.public.network import is_live
 from eidc.formats.events.news import NewsItem
 from eidc.web.desk import points
-from eidc.web.desk.pages.day_pages import front_page as overview_page
+from eidc.web.desk.pages.day_pages import overview_page
 from eidc.web.desk.rendering import fixed, render
 from eidc.web.desk.visits import Visit, get
 from eidc.web.public.cache import shared
@@ -81,7 +81,6 @@ def _mark(item: NewsItem, now: datetime) -> points.Point:
 
 routes = [
     get("/", home),
-    get("/overview", overview_page),
     get("/earthquakes", recent_page),
     get("/earthquakes/{event_id:desk_id}", event_page),
 ]

@@ -19,7 +19,7 @@ _WINDOW = 2 * _WINDOW_STEP
 """Each overlaps the next, so that any event's onsets stand together in one of them."""
 
 
-def front_page(visit: Visit) -> Response:
+def overview_page(visit: Visit) -> Response:
     found = overview(visit.centre, staff=visit.is_staff)
     return visit.page("overview.html", overview=found, points=points.issued_or_working(found.events))
 
@@ -92,7 +92,7 @@ def _heading(visit: Visit, day: str) -> DayHeading:
 
 
 routes = [
-    get("/", front_page),
+    get("/overview", overview_page),
     get("/days", all_days),
     get("/days/{day}", day_events),
     get("/days/{day}/unassociated", unassociated),

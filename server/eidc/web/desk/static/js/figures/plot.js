@@ -1,9 +1,10 @@
 // <desk-plot x="distance" y="residual">: two of the points' values against each other.
+// `y-limits` runs from the foot to the top, and with `y-log` the values are logarithms of counts.
 
 import { clamp, drag, svg } from "../dom.js";
 import { tick } from "../rows.js";
 import { Figure } from "./figure.js";
-import { isoTime, numberTicks, timeTicks } from "./ticks.js";
+import { isoTime, numberTicks, powerTicks, timeTicks } from "./ticks.js";
 
 const MARGIN = { top: 8, right: 18, bottom: 20, left: 40 };
 const TEXT_HEIGHT = 10;
@@ -36,9 +37,12 @@ class Plot extends Figure {
     const line = this.setting("line") ?? [];
     const places = [...shown.map((point) => [point[x], point[y]]), ...line];
     const [xs, ys] = [places.map(([across]) => across), places.map(([, up]) => up)];
-    const left = names?.length ? MARGIN.left + 10 : MARGIN.left;
+    const hasLongLabels = names?.length || greatest(ys) >= (this.hasAttribute("y-log") ? 3 : 1000);
+    const left = hasLongLabels ? MARGIN.left + 16 : MARGIN.left;
     this.across = axis(this.setting("x-limits") ?? fromZero(xs), left, width - MARGIN.right);
-    this.up = axis(names ? [greatest(ys) + 1, -1] : this.limitsOf(ys), height - MARGIN.bottom, MARGIN.top);
+    const bottom = MARGIN.bottom + (this.hasAttribute("x-title") ? TEXT_HEIGHT + 3 : 0);
+    const yLimits = names ? [greatest(ys) + 1, -1] : (this.setting("y-limits") ?? this.limitsOf(ys));
+    this.up = axis(yLimits, height - bottom, MARGIN.top);
     const place = (point) => ({ x: this.across.place(point[x]), y: this.up.place(point[y]) });
     const size = Number(this.getAttribute("mark-size")) || undefined;
     const ends = line.map(([across, up]) => [this.across.place(across), this.up.place(up)]);
@@ -64,7 +68,12 @@ class Plot extends Figure {
     const every = names && Math.ceil((TEXT_HEIGHT * names.length) / (up.start - up.end));
     const yTicks = names
       ? [...names.entries()].filter(([row]) => row % every === 0)
-      : numberTicks(up.limits, (up.start - up.end) / 22);
+      : this.hasAttribute("y-log")
+        ? powerTicks(up.limits)
+        : numberTicks(
+            up.limits.toSorted((a, b) => a - b),
+            (up.start - up.end) / 22,
+          );
     const title = { transform: `translate(11 ${(up.start + up.end) / 2}) rotate(-90)`, "text-anchor": "middle" };
     return [
       ...xTicks.flatMap(([value, label]) => [
@@ -79,6 +88,11 @@ class Plot extends Figure {
         svg("text", { x: across.start - 5, y: up.place(value) + 3.5, "text-anchor": "end" }, label),
       ]),
       svg("text", title, this.getAttribute("y-title") ?? ""),
+      svg(
+        "text",
+        { x: (across.start + across.end) / 2, y: up.start + 27, "text-anchor": "middle" },
+        this.getAttribute("x-title") ?? "",
+      ),
     ];
   }
 

@@ -3,7 +3,8 @@
 const MINUTE = 60;
 const HOUR = 3600;
 const DAY = 86400;
-const TIME_STEPS = [5 * MINUTE, 10 * MINUTE, 30 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, 7 * DAY];
+const TIME_STEPS = [5 * MINUTE, 10 * MINUTE, 30 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 2 * DAY, 7 * DAY, 14 * DAY];
+const MONTH = 30.44 * DAY;
 
 export const isoTime = (seconds) => new Date(Math.round(seconds * 1000)).toISOString();
 
@@ -24,7 +25,22 @@ export function numberTicks(limits, count, unit = "") {
   return multiples(step, limits).map((value) => [value, `${Number(value.toPrecision(10))}${unit}`.replace("-", "−")]);
 }
 
+/** The limits are logarithms. */
+export const powerTicks = (limits) => multiples(1, limits).map((power) => [power, (10 ** power).toLocaleString("en")]);
+
+function monthTicks(limits, count) {
+  const least = (limits[1] - limits[0]) / count / MONTH;
+  const step = [1, 2, 3, 6].find((months) => months >= least) ?? 12 * roundStep(Math.max(1, least / 12));
+  const months = limits
+    .map((limit) => new Date(1000 * limit))
+    .map((date) => 12 * date.getUTCFullYear() + date.getUTCMonth());
+  return multiples(step, [months[0] + 1, months[1]])
+    .map((month) => Date.UTC(Math.floor(month / 12), month % 12) / 1000)
+    .map((value) => [value, isoTime(value).slice(0, step < 12 ? 7 : 4)]);
+}
+
 export function timeTicks(limits, count) {
+  if ((limits[1] - limits[0]) / count > TIME_STEPS.at(-1)) return monthTicks(limits, count);
   const step = TIME_STEPS.find((each) => each >= (limits[1] - limits[0]) / count) ?? TIME_STEPS.at(-1);
   const namesDays = limits[1] - limits[0] > DAY;
   const label = (value) =>
