@@ -10,10 +10,12 @@ import os
 import tempfile
 import time
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from statistics import median
 
 import matplotlib as mpl
 import obspy
+import psutil
 
 from benchmarks.desk import Analyst
 from eidc.centre.archive.intake import store_records
@@ -21,7 +23,7 @@ from eidc.centre.core.context import open_centre
 from eidc.centre.live.streams.ledger import start_picking
 from eidc.formats import miniseed
 from eidc.model.readings import Reading
-from eidc.resources import cache_folder
+from eidc.resources import cache_folder, data_folder
 from eidc.seismology.simulation.local_streams import local_network, station_streams
 from eidc.settings import Settings
 from eidc.store.live import picks
@@ -77,26 +79,20 @@ EARLIER_BLOCKS = """
     """
 
 
-def cpu_s():
-    """This counts the process, and the embedded PostgreSQL's sessions."""
-    with open(f"{os.environ['EIDC_DATA_DIR']}/postgres/postmaster.pid") as file:  # noqa: PTH123
-        pid = file.readline().strip()
-    with open(f"/proc/{pid}/task/{pid}/children") as file:  # noqa: PTH123
-        children = file.read().split()
-    total_s = time.process_time()
-    for child in children:
-        with open(f"/proc/{child}/schedstat") as file:  # noqa: PTH123
-            total_s += int(file.read().split()[0]) / 1e9
-    return total_s
+def database_cpu_s():
+    """Linux times the embedded PostgreSQL's sessions to the nanosecond."""
+    server = int((data_folder() / "postgres/postmaster.pid").read_text().split()[0])
+    sessions = (Path(f"/proc/{each.pid}/schedstat").read_text() for each in psutil.Process(server).children())
+    return sum(int(each.split()[0]) for each in sessions) / 1e9
 
 
 def measured(name, ask, before=lambda: None, every_s=None, repeats=REPEATS):
     costs_s = []
     for _ in range(repeats + 1):
         before()
-        began_s = cpu_s()
+        began_s = database_cpu_s() + time.process_time()
         size = len(ask())
-        costs_s.append(cpu_s() - began_s)
+        costs_s.append(time.process_time() + database_cpu_s() - began_s)
     cost_s = median(costs_s[1:])
     share = f"{100 * cost_s / every_s:5.1f}% of a core" if every_s else ""
     print(f"{name:44} {1000 * cost_s:7.1f} ms {size / 1000:7.1f} kB {share}")

@@ -40,6 +40,7 @@ def test_only_bulletins_stations_and_the_request_form_are_public(public):
     assert closed == {
         *("/messages", "/messages/1", "/messages/1/raw", "/readings/1", "/outbox/1", "/outbox/1/raw"),
         *(f"{DAY_PAGE}/log", "/events/1/loose", "/events/1/alerts", "/findings"),
+        *("/wall", "/wall/status", "/wall/traces", "/wall/day", "/wall/day/lines"),
     }
 
 

@@ -9,6 +9,7 @@ from eidc.web.desk.pages import (
     mail_pages,
     request_page,
     station_pages,
+    wall_pages,
     waveform_pages,
 )
 from eidc.web.desk.visits import not_found
@@ -26,6 +27,7 @@ routes = [
         station_pages,
         mail_pages,
         request_page,
+        wall_pages,
     )
     for route in module.routes
 ]

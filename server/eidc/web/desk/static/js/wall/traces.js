@@ -6,7 +6,7 @@ import { isoTime } from "../figures/ticks.js";
 import { LiveTrace } from "./live_trace.js";
 import { fetched, poll } from "./polling.js";
 
-const [POLL_MS, FRAME_MS] = [2000, 250];
+const [POLL_MS, FRAME_MS, LONGEST_BREAK_MS] = [2000, 250, 300000];
 const [MOST_COLUMNS, MOST_TRACES] = [4000, 150];
 const [RECENT_PICKS_S, ALL_PICKS_EVERY] = [60, 15];
 const TICK_STEPS_S = [15, 30, 60, 120, 300, 600];
@@ -16,7 +16,7 @@ const inView = new Set();
 let [names, rows] = [undefined, new Map()];
 /** The server's clock is this far ahead of the browser's, and a replay lags the server's by `lag`. */
 let [ahead, lag] = [0, 0];
-let [batch, polls, asked, drawn] = [0, 0, "", ""];
+let [batch, answeredAt, polls, asked, drawn] = [0, 0, 0, "", ""];
 
 const observer = new IntersectionObserver((changes) => {
   for (const { target, isIntersecting } of changes) {
@@ -39,7 +39,9 @@ function currentWindow() {
 /** An answer is dropped if the view has changed meanwhile. */
 async function fetchNews() {
   const { fields } = currentWindow();
-  if (asked !== JSON.stringify(fields)) for (const row of inView) row.extremes = undefined;
+  // The archive's news is kept for some minutes only, so after a long break the traces are fetched whole.
+  const isOutdated = asked !== JSON.stringify(fields) || Date.now() - answeredAt > LONGEST_BREAK_MS;
+  if (isOutdated) for (const row of inView) row.extremes = undefined;
   asked = JSON.stringify(fields);
   const wanted = [...inView].slice(0, MOST_TRACES);
   const [held, fresh] = [wanted.filter((row) => row.extremes), wanted.filter((row) => !row.extremes)];
@@ -51,7 +53,7 @@ async function fetchNews() {
   if (Math.abs(offset - ahead) > 2) ahead = offset;
   const view = currentWindow();
   if (asked !== JSON.stringify(view.fields)) return;
-  batch = news.batch;
+  [batch, answeredAt] = [news.batch, Date.now()];
   for (const row of wanted.filter((each) => inView.has(each) && (each.extremes || fresh.includes(each)))) {
     if (news.traces[row.name]) row.take(news.traces[row.name], view.first, view.width);
     row.takePicks(news.picks, news.picksFrom, view.first * view.step);
