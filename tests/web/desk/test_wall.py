@@ -2,6 +2,7 @@
 
 from base64 import b64decode
 from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 import obspy
@@ -38,7 +39,7 @@ def test_each_column_has_the_extremes_of_its_own_samples_however_the_record_is_c
     cuts = [0, *np.unique(random.integers(1, 3000, 4)).tolist(), 3000]
     pieces = [
         Segment(stream=STREAM, start=at(first / rate), sample_rate=rate, samples=samples[first:stop])
-        for first, stop in zip(cuts, cuts[1:], strict=False)
+        for first, stop in pairwise(cuts)
     ]
     numbers = (START.timestamp() - columns.start_s + np.arange(3000) / rate) // columns.step_s
     groups = (samples[numbers == each] for each in range(50))
