@@ -75,8 +75,15 @@ def day_page(visit: Visit) -> Response:
         raise NotFoundError(f"The centre has no samples of {asked[:40]}.")
     name = asked or min(streams, key=lambda each: not each.endswith("Z"), default="")
     shown = day or visit.centre.now().date()
-    steps = {"earlier": shown - DAY, "later": shown + DAY}
-    return visit.page("wall/day.html", streams=streams, name=name, day=day, line_minutes=LINE_MINUTES, **steps)
+    return visit.page(
+        "wall/day.html",
+        streams=streams,
+        name=name,
+        day=day,
+        line_minutes=LINE_MINUTES,
+        earlier=shown - DAY,
+        later=shown + DAY,
+    )
 
 
 def day_lines(visit: Visit) -> Response:
