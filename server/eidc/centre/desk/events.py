@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from eidc.centre.bulletins.analysts_work import joining, latest_work
@@ -13,12 +13,14 @@ from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.overview import outlines_of_day
 from eidc.centre.queries.evidence import Evidence, gather
 from eidc.centre.queries.readings import with_networks
+from eidc.model.bulletins.editions import Edition
 from eidc.model.bulletins.working_list import Action, Entry
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.stations import Station, StationId
 from eidc.seismology.location import travel_time_curves
 from eidc.store.accounts import ndcs
-from eidc.store.bulletins import actions, events, summaries
+from eidc.store.bulletins import actions, editions, events, review_queue, summaries
+from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline
 from eidc.store.postgres.database import Connection
 
@@ -42,6 +44,8 @@ class Shown:
     """The one in the working list, shown to staff: only this can be changed."""
     issued_in: dict[int, list[str]]
     """For each of its solutions that was issued, the editions."""
+    asked_for: int | None = None
+    """The visitor gave the id of this event, which was merged into the one shown before it was ever issued."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +58,21 @@ class PastOrigin:
 
 
 @dataclass(frozen=True, slots=True)
+class Fate:
+    """This is what has become of an event."""
+
+    stage: Stage | None
+    """None if it is neither in the working list nor rejected."""
+    dropped_from: Edition | None
+    """The day's latest edition, if that lacks an event which an earlier one had."""
+    heir: int | None
+    """It went into this event, which the visitor may see."""
+
+
+@dataclass(frozen=True, slots=True)
 class EventSheet:
     shown: Shown
+    fate: Fate
     stations: dict[StationId, Station]
     """The station of each arrival, under the id that its reading has."""
     silent: list[Station]
@@ -76,8 +93,14 @@ class EventSheet:
 def shown_solution(centre: Centre, event_id: int, origin_id: int | None, *, staff: bool) -> Shown:
     """Unless a solution is named, staff see the working one, and the public sees the last that was issued.
 
-    Where the provisional list is public, so is the working solution, which stands in until one is issued.
+    Where the provisional list is public, so is the working solution, which stands in until one is issued. The id of
+    an event that was merged before it was issued leads the public to the event that it went into.
     """
+    if not (staff or origin_id) and (heir := _heir_of_unissued(centre, event_id)):
+        try:
+            return replace(shown_solution(centre, heir, None, staff=False), asked_for=event_id)
+        except NotFoundError:
+            raise NotFoundError(f"No bulletin holds event {event_id}.") from None
     with centre.transaction() as connection:
         own = events.own_entry(connection, event_id)
         entry = own or next(iter(events.entries(connection, [event_id])), None)
@@ -93,6 +116,27 @@ def shown_solution(centre: Centre, event_id: int, origin_id: int | None, *, staf
     if event is None or event.id != event_id:
         raise NotFoundError(f"Event {event_id} has no origin {origin_id}.")
     return Shown(entry, event, own is not None, bool(own and staff and not origin_id), dict(issued_in))
+
+
+def _heir_of_unissued(centre: Centre, event_id: int) -> int | None:
+    """Follows the merges to the first event that was issued, or else to their end."""
+    with centre.transaction() as connection:
+        for entry in (events.own_entry(connection, each) for each in events.lineage(connection, event_id)):
+            if entry and (not entry.is_absorbed or summaries.editions_holding(connection, entry.id)):
+                return entry.id if entry.id != event_id else None
+    return None
+
+
+def _fate(connection: Connection, shown: Shown, of_day: Collection[Outline]) -> Fate:
+    entry = shown.entry
+    issued = editions.listed(connection, entry.day, entry.day) if shown.is_own and shown.issued_in else []
+    kept = {each.event_id for each in summaries.of_edition(connection, issued[-1].id)} if issued else set()
+    listed = {each.event_id for each in of_day}
+    return Fate(
+        stage=review_queue.stages(connection, entry.day, entry.id).get(entry.id),
+        dropped_from=issued[-1] if issued and entry.id not in kept else None,
+        heir=next((each for each in events.lineage(connection, entry.id)[1:] if each in listed), None),
+    )
 
 
 def _public_origin(centre: Centre, entry: Entry, wanted: int | None, issued: Collection[int]) -> int | None:
@@ -115,6 +159,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
         stations, silent = heard_and_silent(evidence, heard, origin.time)
         return EventSheet(
             shown=shown,
+            fate=_fate(connection, shown, of_day),
             stations=stations,
             silent=silent,
             curves=_curves(event, evidence.in_model_of(origin)),

@@ -39,9 +39,10 @@ _STAGES = """
     """
 
 
-def stages(connection: Connection, day: date) -> dict[int, Stage]:
-    """Gives the stage of each of the day's listed or rejected events, by id."""
-    return {row.id: Stage(row.stage) for row in connection.execute(_STAGES, [[day]])}
+def stages(connection: Connection, day: date, event_id: int | None = None) -> dict[int, Stage]:
+    """Gives the stage of each of the day's listed or rejected events, or of one of them, by id."""
+    rows = connection.execute(f"{_STAGES} AND events.id = coalesce(%s, events.id)", [[day], event_id])
+    return {row.id: Stage(row.stage) for row in rows}
 
 
 def count_stages(connection: Connection, days: Collection[date]) -> defaultdict[date, Counter[Stage]]:

@@ -59,20 +59,26 @@ function sort(table) {
   table.tBodies[0].append(...sorted(state.rows, chosen, sign));
 }
 
+/** The line under the filter's header says how many rows match, and what was not understood. */
+const outcome = html("p", { class: "hint", role: "status", hidden: "" });
+find("[data-filter]")?.closest("header").after(outcome);
+
 function filter(table, text) {
   const { rows } = stateOf(table);
   const { isEmpty, matches, hints } = readFilter(text, table, rows);
   for (const row of rows) row.toggleAttribute("hidden", !matches(row));
+  if (!isShown(table)) return;
   const shown = rows.filter((row) => !row.hidden);
   const left = shown.filter((row) => "left" in row.dataset).length;
   const count = (number) => number.toLocaleString("en");
   const tally = `${count(shown.length)} of ${count(rows.length)} ${shown.length === 1 ? "matches" : "match"}`;
   const toDo = find("[data-left]", table) ? `, with ${count(left)} left to review` : "";
-  find("[data-outcome]").replaceChildren(`${tally}${toDo}. `, html("strong", {}, hints.join(" ")));
-  find("[data-outcome]").hidden = isEmpty;
+  outcome.replaceChildren(`${tally}${toDo}. `, html("strong", {}, hints.join(" ")));
+  outcome.hidden = isEmpty;
 }
 
 function arrange() {
+  outcome.hidden = true;
   for (const table of findAll("table[data-sortable]")) {
     sort(table);
     if (find("[data-filter]")) filter(table, find("[data-filter]").value);
@@ -96,5 +102,6 @@ on("keydown", "[data-sortable] thead th", (heading, event) => event.key === "Ent
 on("change", "[data-sort]", (menu) => sortBy(tableInView(), menu.value, 1));
 on("click", "[data-reverse]", () => sortBy(tableInView(), orderOf(tableInView()).name, -orderOf(tableInView()).sign));
 on("input", "[data-filter]", arrange);
+on("click", "[role=tab]", arrange);
 for (const name of ["refreshed", "loaded"]) listen(name, arrange);
 addEventListener("DOMContentLoaded", arrange);
