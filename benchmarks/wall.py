@@ -31,7 +31,7 @@ from eidc.store.reports import readings
 
 STATIONS = local_network(200).stations
 START_S = int(datetime(2021, 3, 5, 0, 15, tzinfo=UTC).timestamp())
-HISTORY_S, POLL_S, STATUS_POLL_S, EVENT_EVERY_S = 900, 2, 5, 43
+HISTORY_S, POLL_S, STATUS_POLL_S, EVENT_EVERY_S = 900, 2, 10, 43
 REPEATS = 9
 
 
@@ -99,17 +99,15 @@ def measured(name, ask, before=lambda: None, every_s=None, repeats=REPEATS):
 
 
 def measure_traces(centre, network, analyst, count):
-    names = ",".join(f"XX.{each.code}..EHZ" for each in STATIONS[:count])
-    path, last = "/wall/traces?band=2-15&width=900", {}
+    def ask(column, picks_s):
+        streams = ",".join(f"XX.{each.code}..EHZ@{column}" for each in STATIONS[:count])
+        return analyst.get(f"/wall/traces?band=2-15&width=900&streams={streams}&picks={picks_s}").content
 
-    def ask(query):
-        response = analyst.get(f"{path}&{query}")
-        last.update(response.json())
-        return response.content
+    def ask_for_news():
+        return ask((network.now_s - POLL_S) * 3 - 2, 60)
 
-    measured(f"{count} traces, whole", lambda: ask(f"new={names}"))
-    news = lambda: ask(f"held={names}&after={last['batch']}&picks=60")  # noqa: E731
-    measured(f"{count} traces, what is new", news, lambda: network.go_on(centre), POLL_S)
+    measured(f"{count} traces, whole", lambda: ask(0, 300))
+    measured(f"{count} traces, what is new", ask_for_news, lambda: network.go_on(centre), POLL_S)
 
 
 def obspy_day_plot(path):

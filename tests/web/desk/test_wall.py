@@ -48,34 +48,30 @@ def test_each_column_has_the_extremes_of_its_own_samples_however_the_record_is_c
 
 
 @pytest.mark.parametrize("band", ["", "2-15"])
-def test_the_news_add_up_to_the_whole_trace_though_a_gap_is_filled_late(local_centre, local_analyst, band):
-    view, name, shown = {"width": 600, "band": band}, str(STREAM), {}
+def test_the_stretches_of_a_trace_add_up_to_the_whole(local_centre, local_analyst, band):
+    def stretch(column):
+        news = asked(local_analyst, "/wall/traces", width=600, band=band, streams=f"{STREAM}@{column}")
+        first, values = news["traces"][str(STREAM)]
+        return {number: pair for number, pair in enumerate(unpacked(values).tolist(), first) if np.isfinite(pair[0])}
 
-    def follow(**fields):
-        news = asked(local_analyst, "/wall/traces", **view, **fields)
-        for first, values in news["traces"].values():
-            shown.update(enumerate(unpacked(values).tolist(), first))
-        return news
-
-    store(local_centre, records(0, 6000))
-    news = follow(new=name)
-    for first, stop, most_columns in ((6000, 6200, 11), (7000, 13000, 301), (6200, 7000, 341)):
+    shown = {}
+    for first, stop in pairwise((0, 6010, 6205, 6213, 13000)):
         store(local_centre, records(first, stop))
-        news = follow(held=f"{name},{NAME}", after=news["batch"])
-        assert list(news["traces"]) == [name]
-        assert len(unpacked(news["traces"][name][1])) <= most_columns
-    assert follow(held=name, after=news["batch"])["traces"] == {}
-
-    first, whole = asked(local_analyst, "/wall/traces", **view, new=name)["traces"][name]
-    np.testing.assert_allclose([shown[each] for each in sorted(shown)], unpacked(whole), atol=0.01)
-    assert first * 0.5 == NOW.timestamp() - 300
+        new = stretch(max(shown, default=0))
+        assert not shown or len(new) <= (stop - first) / 20 + 2
+        shown |= new
+    whole = stretch(0)
+    assert list(whole) == list(shown) == list(range(2 * int(NOW.timestamp()) - 599, 2 * int(at(325).timestamp())))
+    np.testing.assert_allclose(list(shown.values()), list(whole.values()), atol=0.01)
     if not band:
-        assert unpacked(whole)[:, 1].tolist() == counts(35 * 40, 13000).reshape(-1, 20).max(axis=1).tolist()
-    assert follow(held=name, after=10**9)["traces"][name] == [first, whole], "as after a restore from a backup"
+        assert [most for _, most in whole.values()] == counts(1420, 13000).reshape(-1, 20).max(axis=1).tolist()
+    assert stretch(10**17) == {}
+    for wrong in ("HGN@1", f"{STREAM}@x", ",".join([f"{STREAM}@1"] * 151)):
+        assert local_analyst.get("/wall/traces", params={"width": 99, "streams": wrong}).status_code == 400
 
 
 def test_the_traces_come_with_their_onsets(local_analyst):
-    picks = asked(local_analyst, "/wall/traces", width=100, new=NAME)["picks"]
+    picks = asked(local_analyst, "/wall/traces", width=100, streams=f"{NAME}@0")["picks"]
     expected = [true_onset(each, "S001", wave).timestamp() for each in QUAKES for wave in "PS"]
     assert [phase for *_, phase in picks] == ["P", "S"] * 3
     assert [time for _, _, time, _ in picks] == pytest.approx(expected, abs=0.1, rel=0)
@@ -120,9 +116,8 @@ def test_a_replay_of_old_recordings_is_shown_at_its_own_time(local_centre, local
     store(local_centre, records(0, 40 * 400))
     lag = round(asked(local_analyst, "/wall/status")["lag"])
     assert local_centre.now() - timedelta(seconds=lag) == at(400)
-    assert np.isfinite(
-        unpacked(asked(local_analyst, "/wall/traces", width=99, lag=lag, new=NAME)["traces"][NAME][1])
-    ).all()
+    _, values = asked(local_analyst, "/wall/traces", width=300, lag=lag, streams=f"{NAME}@0")["traces"][NAME]
+    assert np.isfinite(unpacked(values)[:, 0]).sum() == 330 - 101
 
 
 def test_a_day_plot_has_the_files_samples_its_gaps_and_its_events(local_centre, local_analyst):

@@ -1,9 +1,11 @@
 """These routes serve the wall and the day plot, and what their scripts ask for again and again."""
 
+import re
 from base64 import b64encode
 from datetime import timedelta
 from functools import cache
 from importlib.metadata import version
+from urllib.parse import unquote
 
 from starlette.responses import JSONResponse, Response
 
@@ -12,7 +14,7 @@ from eidc.centre.desk.differences import region_at
 from eidc.centre.desk.wall.columns import Extremes
 from eidc.centre.desk.wall.day_plot import LINE_MINUTES, day_plot, held_streams
 from eidc.centre.desk.wall.status import Condition, wall_status
-from eidc.centre.desk.wall.traces import Window, recent_picks, trace_news
+from eidc.centre.desk.wall.traces import Window, recent_picks, stretches
 from eidc.model.problems import InputError
 from eidc.model.stations import StreamId
 from eidc.model.times import DAY, midnight
@@ -22,6 +24,7 @@ from eidc.web.desk.visits import Access, Visit, get
 
 _WINDOW_MINUTES = ("5", "2", "10", "30")
 _MOST_COLUMNS, _MOST_TRACES = 4000, 150
+_STREAM_FROM = re.compile(r"([^.]*)\.(.*)\.([^.]*)\.([^.]*)@(-?[0-9]{1,18})")
 _LONGEST_REPLAY_S = 100 * 365 * 86_400
 
 
@@ -43,7 +46,7 @@ def status(visit: Visit) -> Response:
 
 
 def traces(visit: Visit) -> Response:
-    """`new` names the streams that the page has nothing of, and `held` those that it has up to the batch `after`."""
+    """`streams` lists names, each with the first column that is wanted of it, as in NL.HGN.02.BHZ@5382."""
     fields, now = visit.fields, visit.centre.now()
     window = Window(
         end=now - timedelta(seconds=_whole(fields, "lag", 0, _LONGEST_REPLAY_S)),
@@ -51,17 +54,14 @@ def traces(visit: Visit) -> Response:
         width=_whole(fields, "width", 10, _MOST_COLUMNS),
         band=fields.band(),
     )
-    new, held = _streams(fields, "new"), _streams(fields, "held")
-    if len(new) + len(held) > _MOST_TRACES:
-        raise InputError(f"at most {_MOST_TRACES} traces can be followed at once")
-    news = trace_news(visit.centre, window, new, held, fields.optional_id("after") or 0)
+    wanted = _wanted(fields)
+    found = stretches(visit.centre, window, wanted)
     picks_from = window.end - timedelta(seconds=min(window.length_s, fields.optional_id("picks") or window.length_s))
-    picks = recent_picks(visit.centre, [*new, *held], picks_from)
+    picks = recent_picks(visit.centre, wanted, picks_from)
     return JSONResponse(
         {
             "now": now.timestamp(),
-            "batch": news.last_batch,
-            "traces": {str(stream): [first, _packed(found)] for stream, (first, found) in news.stretches.items()},
+            "traces": {str(stream): [first, _packed(each)] for stream, (first, each) in found.items()},
             "picksFrom": picks_from.timestamp(),
             "picks": [[each.station.network, each.station.code, each.time.timestamp(), each.phase] for each in picks],
         }
@@ -119,9 +119,13 @@ def _whole(fields: Fields, name: str, least: int, most: int) -> int:
     return value
 
 
-def _streams(fields: Fields, name: str) -> list[StreamId]:
-    codes = [each.split(".") for each in fields.text(name).split(",") if each]
-    return [StreamId(each[0], ".".join(each[1:-2]), *each[-2:]) for each in codes if len(each) >= 4]
+def _wanted(fields: Fields) -> dict[StreamId, int]:
+    listed = [each for each in fields.text("streams").split(",") if each]
+    if len(listed) > _MOST_TRACES:
+        raise InputError(f"at most {_MOST_TRACES} traces can be followed at once")
+    if not all(matches := [_STREAM_FROM.fullmatch(each) for each in listed]):
+        raise InputError("streams: give each as NET.STA.LOC.CHA@COLUMN")
+    return {StreamId(*map(unquote, each.groups()[:4])): int(each[5]) for each in matches if each}
 
 
 def _packed(found: Extremes) -> str:

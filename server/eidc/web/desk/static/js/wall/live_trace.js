@@ -24,20 +24,23 @@ export class LiveTrace {
     this.canvas.width = this.canvas.height = 0;
   }
 
-  /** The buffer is two windows long, and starts at the column `this.first`. A new stretch replaces all from its start on. */
-  take([first, packed], windowStart, width) {
-    this.extremes ??= new Float32Array(4 * width).fill(NaN);
-    this.moveTo(windowStart);
-    const offset = 2 * (first - windowStart);
-    if (offset >= this.extremes.length) return;
-    const [from, values] = [Math.max(0, offset), unpacked(packed).subarray(Math.max(0, -offset))];
-    this.extremes.fill(NaN, from).set(values.subarray(0, this.extremes.length - from), from);
+  /** The first column to ask for: its last, which may have been incomplete, or a gap that ends after `gapsFrom`. */
+  wantedFrom(gapsFrom) {
+    if (!this.extremes) return 0;
+    const gap = [...gapsIn(this.extremes)].find(([, stop]) => this.first + stop > gapsFrom);
+    const last = this.extremes.findLastIndex((value) => !Number.isNaN(value)) >> 1;
+    return this.first + (gap?.[0] ?? last) - 1;
   }
 
-  moveTo(first) {
-    const shift = 2 * (first - (this.first ?? first));
+  /** A stretch runs to the window's end, and so does the buffer, which starts at the column `this.first`. */
+  take([start, packed], width) {
+    const values = unpacked(packed);
+    const first = start + values.length / 2 - width;
+    const shift = this.extremes ? 2 * (first - this.first) : 0;
+    this.extremes ??= new Float32Array(2 * width).fill(NaN);
     if (shift > 0) this.extremes.copyWithin(0, shift).fill(NaN, -shift);
     if (shift < 0) this.extremes.copyWithin(-shift, 0).fill(NaN, 0, -shift);
+    this.extremes.set(values, 2 * width - values.length);
     this.first = first;
   }
 
@@ -53,21 +56,22 @@ export class LiveTrace {
   /** It is scaled to the largest swing in view. */
   draw({ first, width, height, step }, colours) {
     if (!this.extremes) return;
-    const ahead = 2 * Math.max(0, first - this.first);
-    const shown = this.extremes.subarray(ahead, ahead + 2 * width);
+    const shown = this.extremes.subarray(2 * Math.max(0, first - this.first));
+    const left = Math.max(0, this.first - first);
     const { mean, peak } = levelOf(shown);
     this.scaleNote.textContent = Number.isNaN(mean) ? "no data" : `±${brief(peak)}`;
     const context = freshContext(this.canvas, width, height);
     context.fillStyle = context.strokeStyle = colours.gap;
-    for (const [start, stop] of gapsIn(shown)) drawGap(context, start, 4, stop - start, height - 8);
+    for (const [start, stop] of gapsIn(shown)) drawGap(context, left + start, 4, stop - start, height - 8);
     context.fillStyle = colours.trace;
-    drawColumns(context, shown, 0, (value) => height * (0.5 - (FILLED_SHARE * (value - mean)) / (peak || 1)));
+    drawColumns(context, shown, left, (value) => height * (0.5 - (FILLED_SHARE * (value - mean)) / (peak || 1)));
     context.font = "bold 10px sans-serif";
     for (const { time, phase } of this.picks) {
       const [x, isShear] = [Math.floor(time / step) - first, phase.startsWith("S")];
       context.fillStyle = isShear ? colours.s : colours.p;
       context.fillRect(x, 0, 1, height);
-      context.fillText(phase, x - context.measureText(phase).width - 2, isShear ? height - 2 : 9);
+      context.textAlign = isShear ? "left" : "right";
+      context.fillText(phase, isShear ? x + 3 : x - 2, isShear ? height - 2 : 9);
     }
   }
 }

@@ -6,9 +6,10 @@ import { isoTime } from "../figures/ticks.js";
 import { LiveTrace } from "./live_trace.js";
 import { fetched, poll } from "./polling.js";
 
-const [POLL_MS, FRAME_MS, LONGEST_BREAK_MS] = [2000, 250, 300000];
+const [POLL_MS, FRAME_MS] = [2000, 250];
 const [MOST_COLUMNS, MOST_TRACES] = [4000, 150];
-const [RECENT_PICKS_S, ALL_PICKS_EVERY] = [60, 15];
+/** Every poll looks so far back for picks and for gaps that have been filled, and now and then one looks at all. */
+const [RECENT_S, ALL_EVERY_MS] = [60, 30000];
 const TICK_STEPS_S = [15, 30, 60, 120, 300, 600];
 
 const [list, form, axis, clock] = ["#live-traces", "#trace-view", ".live-axis", "#clock"].map((each) => find(each));
@@ -16,7 +17,7 @@ const inView = new Set();
 let [names, rows] = [undefined, new Map()];
 /** The server's clock is this far ahead of the browser's, and a replay lags the server's by `lag`. */
 let [ahead, lag] = [0, 0];
-let [batch, answeredAt, polls, asked, drawn] = [0, 0, 0, "", ""];
+let [allSeenAt, asked, drawn] = [0, "", ""];
 
 const observer = new IntersectionObserver((changes) => {
   for (const { target, isIntersecting } of changes) {
@@ -32,30 +33,29 @@ function currentWindow() {
   const width = Math.min(MOST_COLUMNS, Math.max(10, Math.floor(box?.width ?? 0)));
   const { minutes, band } = valuesOf(form);
   const [step, end] = [(60 * minutes) / width, Date.now() / 1000 + ahead - lag];
-  const first = Math.floor(end / step) - width;
+  const first = Math.floor(end / step) + 1 - width;
   return { fields: { minutes, band, width, lag }, width, height: box?.height, step, end, first };
 }
 
 /** An answer is dropped if the view has changed meanwhile. */
 async function fetchNews() {
-  const { fields } = currentWindow();
-  // The archive's news is kept for some minutes only, so after a long break the traces are fetched whole.
-  const isOutdated = asked !== JSON.stringify(fields) || Date.now() - answeredAt > LONGEST_BREAK_MS;
-  if (isOutdated) for (const row of inView) row.extremes = undefined;
+  const { fields, end, step } = currentWindow();
+  if (asked !== JSON.stringify(fields)) for (const row of inView) row.extremes = undefined;
   asked = JSON.stringify(fields);
   const wanted = [...inView].slice(0, MOST_TRACES);
-  const [held, fresh] = [wanted.filter((row) => row.extremes), wanted.filter((row) => !row.extremes)];
-  const namesOf = (some) => some.map(({ name }) => name);
-  const picks = fresh.length || (polls += 1) % ALL_PICKS_EVERY === 0 ? "" : RECENT_PICKS_S;
-  const news = await fetched("/wall/traces", { ...fields, new: namesOf(fresh), held: namesOf(held), after: batch, picks });
+  const fresh = wanted.filter((row) => !row.extremes);
+  const seesAll = fresh.length > 0 || Math.abs(Date.now() - allSeenAt) > ALL_EVERY_MS;
+  const gapsFrom = seesAll ? -Infinity : (end - RECENT_S) / step;
+  const streams = wanted.map((row) => `${encodeURIComponent(row.name)}@${row.wantedFrom(gapsFrom)}`);
+  const news = await fetched("/wall/traces", { ...fields, streams, picks: seesAll ? "" : RECENT_S });
   // The time that an answer takes must not make the traces jitter.
   const offset = news.now - Date.now() / 1000;
   if (Math.abs(offset - ahead) > 2) ahead = offset;
   const view = currentWindow();
   if (asked !== JSON.stringify(view.fields)) return;
-  [batch, answeredAt] = [news.batch, Date.now()];
+  if (seesAll) allSeenAt = Date.now();
   for (const row of wanted.filter((each) => inView.has(each) && (each.extremes || fresh.includes(each)))) {
-    if (news.traces[row.name]) row.take(news.traces[row.name], view.first, view.width);
+    if (news.traces[row.name]) row.take(news.traces[row.name], view.width);
     row.takePicks(news.picks, news.picksFrom, view.first * view.step);
   }
   drawn = "";

@@ -4,7 +4,7 @@ import { find } from "../dom.js";
 import { fetched, poll } from "./polling.js";
 import { showStreams } from "./traces.js";
 
-const POLL_MS = 5000;
+const POLL_MS = 10000;
 const view = find("#stream-view");
 const shown = {};
 let version;
