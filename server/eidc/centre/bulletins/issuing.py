@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from datetime import date
 
+from eidc.centre.bulletins.analysts_work import values_set, work_in
 from eidc.centre.bulletins.final_bulletin import compile_feb, revised_feb
 from eidc.centre.bulletins.soundness import fit_to_issue
 from eidc.centre.bulletins.working_list import rework_day, settle_day
@@ -14,8 +15,9 @@ from eidc.centre.ingest.processing import process_waiting
 from eidc.centre.peers.sending import send_edition
 from eidc.centre.queries.evidence import gather
 from eidc.centre.queries.unassociated import with_unassociated
-from eidc.model.bulletins.working_list import EventState
-from eidc.model.events import Bulletin
+from eidc.centre.queries.whole_days import magnitudes_by_day
+from eidc.model.bulletins.working_list import Entry, EventState
+from eidc.model.events import Bulletin, Event
 from eidc.model.times import DAY, midnight
 from eidc.progress import Progress, no_progress
 from eidc.store.bulletins import days, editions, events
@@ -82,19 +84,33 @@ def freeze(centre: Centre, connection: Connection, draft: Bulletin, kind: str, d
 def _current_list(centre: Centre, connection: Connection, day: date, progress: Progress) -> Bulletin:
     settle_day(centre, connection, day, progress)
     entries = [entry for entry in events.entries_of_day(connection, day) if entry.state.listed]
-    listed = [entry.event for entry in entries if entry.state is EventState.AUTOMATIC]
-    reviewed = [entry for entry in entries if entry.state is EventState.REVIEWED]
-    comments = []
-    if reviewed:
-        stations = {arrival.reading.station for entry in reviewed for arrival in entry.event.arrivals}
+    listed = [entry.event for entry in entries if not _is_edited(entry)]
+    edited, comments = list(filter(_is_edited, entries)), []
+    if edited:
+        stations = {arrival.reading.station for entry in edited for arrival in entry.event.arrivals}
         evidence = gather(centre, connection, midnight(day), midnight(day) + DAY, *stations)
-    for entry in reviewed:
+        evidence = replace(evidence, by_day=magnitudes_by_day(centre, connection))
+    for entry in edited:
         if event := fit_to_issue(entry.event, evidence):
             listed.append(events.add_solution(connection, entry.id, event, centre.now()))
+            comments += _overruled(entry, event)
         else:
             comments.append(f"Event {entry.id} is left out: as it stands, it does not meet F.2.")
     listed.sort(key=lambda event: (event.origin.time, event.id))
     return replace(with_unassociated(connection, day, listed), comments=tuple(comments))
+
+
+def _is_edited(entry: Entry) -> bool:
+    return entry.state is EventState.REVIEWED or bool(work_in(entry.event))
+
+
+def _overruled(entry: Entry, issued: Event) -> list[str]:
+    """The working list keeps an analyst's mark that F.2 forbids, and the edition says that it goes out without."""
+    return [
+        f"Event {entry.id}: F.2 does not let {ours.reading.station_id} {ours.phase} define as the analyst chose."
+        for ours, theirs in zip(entry.event.arrivals, issued.arrivals, strict=True)
+        if values_set(ours) != values_set(theirs)
+    ]
 
 
 def _has_changed_since_last_cel(centre: Centre, connection: Connection, day: date, progress: Progress) -> bool:

@@ -5,31 +5,36 @@ does not define, and the origin does not move. Automatic events are formed anew 
 from collections.abc import Collection
 from dataclasses import replace
 
-from eidc.centre.bulletins.analysts_work import as_analysts_read
+from eidc.centre.bulletins.analysts_work import as_analysts_read, latest_work, with_work
 from eidc.centre.bulletins.arrivals import fitted, undefining, with_arrivals
 from eidc.centre.bulletins.soundness import brought_up_to_date
 from eidc.centre.queries.evidence import Evidence
 from eidc.model.bulletins.working_list import Entry
 from eidc.model.events import Arrival, Event
+from eidc.store.postgres.database import Connection
 
 _LATE = "came after the event was reviewed"
 
 
-def with_late_data(entry: Entry, automatic: Event | None, taken: Collection[int], evidence: Evidence) -> Event:
+def with_late_data(
+    connection: Connection, entry: Entry, automatic: Event | None, taken: Collection[int], evidence: Evidence
+) -> Event:
     """`automatic` is the same event as the associator now sees it, and shows which new readings belong."""
     event = entry.event
-    corrected = [_corrected(event, arrival, evidence) for arrival in event.arrivals]
-    late = [
-        undefining(evidence.explain(event.origin, arrival.reading, arrival.phase), _LATE)
+    known = [corrected(event, arrival, evidence) for arrival in event.arrivals]
+    new = [
+        arrival
         for arrival in (automatic.arrivals if automatic else ())
         if (arrival.reading.id or 0) > entry.last_reading_seen and arrival.reading.id not in taken
     ]
-    if not late and corrected == list(event.arrivals):
+    if not new and known == list(event.arrivals):
         return event
-    return brought_up_to_date(with_arrivals(event, corrected + late), evidence)
+    late = [undefining(evidence.explain(event.origin, arrival.reading, arrival.phase), _LATE) for arrival in new]
+    work = latest_work(connection, [arrival.reading for arrival in new])
+    return brought_up_to_date(with_work(with_arrivals(event, known + late), work, evidence), evidence)
 
 
-def _corrected(event: Event, arrival: Arrival, evidence: Evidence) -> Arrival:
+def corrected(event: Event, arrival: Arrival, evidence: Evidence) -> Arrival:
     """The station's correction, or the picker's, changes only the values that no analyst has set."""
     latest = evidence.reported.get(arrival.reading.id)
     if latest is None:

@@ -36,7 +36,14 @@ def made_unique(automatic: Sequence[Event], reviewed: Sequence[Event], evidence:
         kept[position] = evidence.completed(without(event, lost)) if lost else event
         taken |= reading_ids(kept[position])
     whole = (with_section_mates(event, [each.reading for each in event.arrivals], taken, evidence) for event in kept)
-    return [with_codes(event, evidence) for event in whole]
+    return [_coded(event, evidence) for event in whole]
+
+
+def _coded(event: Event, evidence: Evidence) -> Event:
+    """A Rayleigh wave that is parted from its section gives no Ms."""
+    event = with_codes(event, evidence)
+    is_stale = any("D" in each.codes and size.type == "Ms" for each in event.arrivals for size in each.magnitudes)
+    return evidence.sized(event) if is_stale else event
 
 
 def giving_up(event: Event, taken: Collection[int], evidence: Evidence) -> Event | None:

@@ -4,15 +4,19 @@ It is public as the provisional list, and a CEL is a frozen copy of it. New and 
 `enter_events`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
+from eidc.centre.bulletins.analysts_work import latest_work, with_work
+from eidc.centre.bulletins.arrivals import MARKS
 from eidc.centre.bulletins.identity import heir, identify
 from eidc.centre.bulletins.late_data import with_late_data
+from eidc.centre.bulletins.soundness import brought_up_to_date
 from eidc.centre.bulletins.uniqueness import made_unique
 from eidc.centre.core.context import Centre
 from eidc.centre.queries.evidence import CODA, SURFACE_WAVES, Evidence, gather
+from eidc.centre.queries.whole_days import BODY_WAVES, NEAR_MIDNIGHT, magnitudes_by_day
 from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.events import Event, reading_ids
 from eidc.model.times import DAY, midnight
@@ -23,8 +27,6 @@ from eidc.store.live import fresh_picks
 from eidc.store.postgres.database import Connection, Lock, lock
 
 HOUR = timedelta(hours=1)
-_BODY_WAVES = timedelta(minutes=30)
-_NEAR_MIDNIGHT = timedelta(minutes=5)
 _AUTOMATIC_STATES = (EventState.AUTOMATIC, EventState.WITHDRAWN)
 
 
@@ -32,9 +34,9 @@ def rework_day(centre: Centre, connection: Connection, day: date, progress: Prog
     """Associates the whole day in one pass, and gives its automatic events, with ids and without analysts' edits."""
     start, end = midnight(day), midnight(day) + DAY
     lock(connection, Lock.ASSOCIATION)
-    fresh_picks.lock_days(connection, (start - _BODY_WAVES).date(), end.date())
+    fresh_picks.lock_days(connection, (start - BODY_WAVES).date(), end.date())
     days.begin_pass(connection, day)
-    automatic = _rework(centre, connection, start - _BODY_WAVES, end + _NEAR_MIDNIGHT, progress)
+    automatic = _rework(centre, connection, start - BODY_WAVES, end + NEAR_MIDNIGHT, progress)
     days.set_settled(connection, day, day, True)
     times = {event.id or 0: event.origin.time for event in automatic}
     fix_days_around(connection, day, times)
@@ -54,7 +56,7 @@ def settle_day(centre: Centre, connection: Connection, day: date, progress: Prog
 
 def fix_days_around(connection: Connection, day: date, times: dict[int, datetime]) -> None:
     """Pins the events near the day's two midnights to their side, since an edition is about to be issued."""
-    start, end = midnight(day) - _NEAR_MIDNIGHT, midnight(day) + DAY + _NEAR_MIDNIGHT
+    start, end = midnight(day) - NEAR_MIDNIGHT, midnight(day) + DAY + NEAR_MIDNIGHT
     times = events.listed_times(connection, start, end) | times
     events.fix_days(connection, {event_id: time.date() for event_id, time in times.items() if start <= time < end})
 
@@ -62,9 +64,9 @@ def fix_days_around(connection: Connection, day: date, times: dict[int, datetime
 def rework_hours(centre: Centre, connection: Connection, hours: Sequence[datetime]) -> None:
     """Forms anew only the origins that these hours' readings can affect. The caller holds the association's lock."""
     if hours:
-        fresh_picks.lock_days(connection, (hours[0] - _BODY_WAVES).date(), (hours[-1] + HOUR).date())
+        fresh_picks.lock_days(connection, (hours[0] - BODY_WAVES).date(), (hours[-1] + HOUR).date())
     for first, last in _runs(hours):
-        _rework(centre, connection, first - _BODY_WAVES, last + HOUR, no_progress)
+        _rework(centre, connection, first - BODY_WAVES, last + HOUR, no_progress)
 
 
 def _runs(hours: Sequence[datetime]) -> list[tuple[datetime, datetime]]:
@@ -82,6 +84,9 @@ def _rework(centre: Centre, connection: Connection, start: datetime, end: dateti
     """Forms the events with origins from `start` to `end`, matches them to known ones, and stores what changed."""
     evidence = gather(centre, connection, start, end)
     formed = form(centre, evidence, progress)
+    if end - start < DAY:
+        evidence = replace(evidence, by_day=magnitudes_by_day(centre, connection))
+        formed = [evidence.sized(event) for event in formed]
     # Only now, so that analysts wait for the bookkeeping and not for the search.
     lock(connection, Lock.WORKING_LIST)
     known = events.entries_between(connection, start - SURFACE_WAVES, end + SURFACE_WAVES)
@@ -143,10 +148,11 @@ def _rests_on_same(one: Event, other: Event) -> bool:
 def _update_reviewed(
     centre: Centre, connection: Connection, reviewed: Sequence[Entry], solutions: dict[int, Event], evidence: Evidence
 ) -> list[Entry]:
+    evidence = replace(evidence, by_day=evidence.by_day or magnitudes_by_day(centre, connection))
     held = {reading_id for entry in reviewed for reading_id in reading_ids(entry.event)}
     updated = []
     for entry in reviewed:
-        event = with_late_data(entry, solutions.get(entry.id), held, evidence)
+        event = with_late_data(connection, entry, solutions.get(entry.id), held, evidence)
         held |= reading_ids(event)
         updated.append(
             entry if event == entry.event else events.save(connection, replace(entry, event=event), centre.now())
@@ -164,7 +170,8 @@ def _update_automatic(
 ) -> None:
     entries = [entry for entry in entries if entry.state in _AUTOMATIC_STATES]
     candidates = [solutions[entry.id] for entry in entries if entry.id in solutions]
-    unique = {event.id: event for event in made_unique(candidates, [entry.event for entry in reviewed], evidence)}
+    kept = made_unique(candidates, [entry.event for entry in reviewed], evidence)
+    unique = {event.id: event for event in _with_analysts_work(connection, kept, evidence)}
     listed = [
         replace(entry, event=unique[entry.id], state=EventState.AUTOMATIC, merged_into=None)
         for entry in entries
@@ -179,4 +186,22 @@ def _update_automatic(
     for entry in (*listed, *withdrawn):
         entry = replace(entry, event=events.add_solution(connection, entry.id, entry.event, centre.now()))
         if (entry.state, entry.event.origin.id) != (before[entry.id].state, before[entry.id].event.origin.id):
-            events.save(connection, entry, centre.now())
+            is_news = _as_judged(entry) != _as_judged(before[entry.id])
+            events.save(connection, entry, centre.now(), is_news=is_news)
+
+
+def _with_analysts_work(connection: Connection, automatic: Sequence[Event], evidence: Evidence) -> Iterator[Event]:
+    """An automatic event can take up a reading that an analyst has worked on, and then set free."""
+    work = latest_work(connection, [arrival.reading for event in automatic for arrival in event.arrivals])
+    for event in automatic:
+        worked = with_work(event, work, evidence)
+        yield event if worked is event else brought_up_to_date(worked, evidence)
+
+
+def _as_judged(entry: Entry) -> object:
+    """Every pass scores and places an event a little differently, which is no reason to refuse an open page's edit."""
+    origin = entry.event.origin
+    seconds, depth_km = round(origin.time.timestamp(), 2), round(origin.depth_km or 0, 1)
+    place = [round(degrees or 0, 3) for degrees in (origin.latitude, origin.longitude)]
+    arrivals = [(each.reading, each.phase, *(getattr(each, name) for name in MARKS)) for each in entry.event.arrivals]
+    return entry.state, entry.event.classification, seconds, place, depth_km, origin.magnitudes, arrivals

@@ -1,8 +1,9 @@
 """The evidence is all that events are formed and judged by, gathered from the database."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
 
 from eidc.centre.core.context import Centre
@@ -40,6 +41,8 @@ class Evidence:
     profile: Profile
     attenuation: AttenuationTable | None
     author: str
+    by_day: Callable[[date], NetworkMagnitudes] | None = None
+    """Where the observations span less than a day, this brings what the whole day says of the stations."""
     _in_models: dict[str, "Evidence"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -114,9 +117,17 @@ class Evidence:
     def completed(self, event: Event) -> Event:
         """Gives the event the magnitudes, the mechanism and the labels that follow from its origin and arrivals."""
         event = self._with_networks(event)
-        event = labelled(self._magnitudes.measured(event), self.author)
+        event = labelled(self.sized(event), self.author)
         earth = self.in_model_of(event.origin)
         return with_mechanism(event, earth.observations, profile=earth.profile)
+
+    def sized(self, event: Event) -> Event:
+        """Works out the event's magnitudes afresh. One that has only local magnitudes needs no other hours."""
+        measured = self._magnitudes.measured(event)
+        types = {each.type for origin in (event.origin, measured.origin) for each in origin.magnitudes}
+        if self.by_day and types & {"mb", "Ms"}:
+            return self._magnitudes.measured(event, self.by_day(event.origin.time.date()))
+        return measured
 
     def _with_network(self, reading: Reading) -> Reading:
         """A reading in an earlier solution can lack the network that it has been given since."""

@@ -7,7 +7,7 @@ from eidc import limits
 from eidc.centre.bulletins.analysts_work import as_analysts_read, joining, with_work, work_in
 from eidc.centre.bulletins.arrivals import with_arrivals, with_section_mates, without
 from eidc.centre.bulletins.soundness import brought_up_to_date, fit_to_issue, is_sound, require_sound, within_limits
-from eidc.centre.queries.evidence import Evidence, gather
+from eidc.centre.queries.evidence import Evidence
 from eidc.centre.review.transaction import Review
 from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.event_types import Certainty, EventType
@@ -164,7 +164,7 @@ def _formed(review: Review, chosen: Sequence[Reading], parent: Event | None = No
     work = work_in(parent) if parent else review.work_on(chosen)
     chosen = [as_analysts_read(reading, work.get(reading.id)) for reading in chosen]
     first = min(reading.time for reading in chosen)
-    evidence = gather(review.centre, review.connection, first, first, *(reading.station for reading in chosen))
+    evidence = review.evidence_at(first, *(reading.station for reading in chosen))
     earth = evidence.in_model_of(parent.origin) if parent else evidence
     event = form_event(chosen, earth.observations, profile=earth.profile)
     event = replace(event, origin=_choosing(event.origin, None, parent.origin.earth_model if parent else ""))

@@ -1,15 +1,17 @@
 """An analyst's action is one transaction on the working list: all of it is kept and recorded for undo, or none."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
+from functools import cached_property
 
 from eidc.centre.bulletins.analysts_work import Work, latest_work, with_work
 from eidc.centre.bulletins.soundness import brought_up_to_date, judged
 from eidc.centre.bulletins.uniqueness import giving_up
 from eidc.centre.core.context import Centre
 from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence, gather
+from eidc.centre.queries.whole_days import magnitudes_by_day
 from eidc.centre.review.measurements import MANUAL
 from eidc.model.bulletins.working_list import Change, Entry, EventState, Standing
 from eidc.model.events import Event, reading_ids
@@ -17,6 +19,7 @@ from eidc.model.problems import InputError, printable
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId, stations_meant
 from eidc.seismology.identification.blasts import marked_again
+from eidc.seismology.magnitudes import NetworkMagnitudes
 from eidc.store.bulletins import actions, events
 from eidc.store.postgres.database import Connection, Lock, lock
 from eidc.store.reports import readings
@@ -63,7 +66,14 @@ class Review:
 
     def evidence(self, event: Event, *more_stations: str) -> Evidence:
         stations = {arrival.reading.station for arrival in event.arrivals}
-        return gather(self.centre, self.connection, event.origin.time, event.origin.time, *stations, *more_stations)
+        return self.evidence_at(event.origin.time, *stations, *more_stations)
+
+    def evidence_at(self, time: datetime, *stations: str) -> Evidence:
+        return replace(gather(self.centre, self.connection, time, time, *stations), by_day=self._by_day)
+
+    @cached_property
+    def _by_day(self) -> Callable[[date], NetworkMagnitudes]:
+        return magnitudes_by_day(self.centre, self.connection)
 
     def neighbours(self, time: datetime) -> list[Entry]:
         """Gives the listed events that could share readings with an event at this time."""
@@ -168,7 +178,7 @@ def standing(entry: Entry) -> Standing:
 def _require_unchanged(review: Review, entry: Entry, version: int) -> None:
     if entry.version == version:
         return
-    cause = "new readings have changed it"
+    cause = "the centre has worked it out again from the latest data"
     for action in actions.on_events(review.connection, [entry.id])[:1]:
         if any(change.after == standing(entry) for change in actions.changes(review.connection, action.id)):
             cause = f"{action.analyst} changed it at {action.made_at:%H:%M:%S} ({action.description})"

@@ -65,13 +65,16 @@ def weighted_picks(problem: LocationProblem, picks: Picks, source: Hypocentre, r
     """Gives the picks with the weights and standard deviations that the fit uses."""
     weighted = picks.copy()
     weighted["time_weight"] = problem.profile.time_weights(picks, residuals)
+    onsets = problem.onsets.table[picks["onset"]]
+    own_s = np.nan_to_num(onsets["time_error_s"], posinf=0, neginf=0)
     if problem.profile.depth_by_likelihood:
-        onsets = problem.onsets.table[picks["onset"]]
         _weigh_by_probability(weighted, onsets["probability"])
         if len(problem.earth.strata):
             weighted["time_sigma_s"] *= _earned_shares(problem, weighted, source, local_sigma_shares(source, residuals))
-        own_s = np.nan_to_num(onsets["time_error_s"], posinf=0, neginf=0)
-        weighted["time_sigma_s"] = np.hypot(weighted["time_sigma_s"], own_s)
+    elif own_s.any():
+        # Appendix B knows no picker's uncertainty, but one that an analyst states must count.
+        own_s *= [problem.onsets.readings[row].analysis == "m" for row in picks["onset"]]
+    weighted["time_sigma_s"] = np.hypot(weighted["time_sigma_s"], own_s)
     return weighted
 
 

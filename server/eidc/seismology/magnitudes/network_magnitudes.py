@@ -57,9 +57,12 @@ class NetworkMagnitudes:
         self._scales = [(scale, SilentStations(observations, self._stations, scale)) for scale in scales]
         self._local = LocalMagnitudes(observations, self._stations)
 
-    def measured(self, event: Event) -> Event:
-        """Works out all the event's magnitudes afresh, from the arrivals that it has."""
-        for scale, silent in self._scales:
+    def measured(self, event: Event, wider: "NetworkMagnitudes | None" = None) -> Event:
+        """Works out all the event's magnitudes afresh, from the arrivals that it has.
+
+        The silent stations and their thresholds are those of `wider`, if it is given.
+        """
+        for scale, silent in (wider or self)._scales:
             (event,) = _with_network_magnitudes([event], self._stations, scale, silent)
         return self._local.measured(event)
 

@@ -50,15 +50,15 @@ def _reserved(connection: Connection, table: Literal["events", "solutions"], wan
     return wanted
 
 
-def save(connection: Connection, entry: Entry, now: datetime) -> Entry:
-    """Stores the entry and raises its version. The caller holds the working list's lock."""
+def save(connection: Connection, entry: Entry, now: datetime, *, is_news: bool = True) -> Entry:
+    """Stores the entry, and raises its version if that is news to an analyst. The caller holds the list's lock."""
     event = add_solution(connection, entry.id, entry.event, now)
     day = entry.day if entry.day_fixed else event.origin.time.date()
     version = scalar(
         connection,
         """
         UPDATE events SET solution_id = %s, state = %s, day = %s, day_fixed = %s, merged_into = %s,
-            last_reading_seen = %s, version = version + 1
+            last_reading_seen = %s, version = version + %s
         WHERE id = %s RETURNING version
         """,
         [
@@ -68,6 +68,7 @@ def save(connection: Connection, entry: Entry, now: datetime) -> Entry:
             entry.day_fixed,
             entry.merged_into,
             entry.last_reading_seen,
+            int(is_news),
             entry.id,
         ],
     )
