@@ -1,6 +1,5 @@
 """Real centres for tests: one PostgreSQL for the whole run, and a fresh database for each centre."""
 
-import itertools
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from email import message_from_bytes, policy
@@ -8,7 +7,7 @@ from email.message import EmailMessage
 
 import psycopg
 import pytest
-from psycopg.conninfo import make_conninfo
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from eidc.centre.core.context import open_centre
 from eidc.centre.ingest.intake import accept
@@ -31,33 +30,50 @@ class Clock:
         self.moment += timedelta(**span)
 
 
+class Databases:
+    """Call it for the URL of a new database, which is empty and migrated unless another template is named."""
+
+    def __init__(self, connection, url):
+        self._connection, self._url = connection, url
+        self.made = []
+
+    def __call__(self, template="migrated"):
+        self.made.append(self.create(f"centre_{len(self.made)}", template))
+        return self.made[-1]
+
+    def create(self, name, template):
+        self._connection.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY file_copy")
+        return make_conninfo(self._url, dbname=name)
+
+    def drop(self, url):
+        self._connection.execute(f"DROP DATABASE IF EXISTS {conninfo_to_dict(url)['dbname']} WITH (FORCE)")
+
+
 @pytest.fixture(scope="session")
 def new_database(tmp_path_factory):
-    """Call it for the URL of an empty, migrated database."""
     server = EmbeddedServer(tmp_path_factory.mktemp("postgres"))
-    numbers = itertools.count()
     with psycopg.connect(server.url, autocommit=True) as connection:
         # No test cuts the power, and waiting for the disk would double their time.
-        connection.execute("ALTER SYSTEM SET fsync = off")
+        for setting in ("fsync", "full_page_writes"):
+            connection.execute(f"ALTER SYSTEM SET {setting} = off")
         connection.execute("SELECT pg_reload_conf()")
-
-    def create(name, template):
-        with psycopg.connect(server.url, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
-        return make_conninfo(server.url, dbname=name)
-
-    with connect(create("migrated", "template0")) as connection:
-        migrate(connection)
-    yield lambda template="migrated": create(f"centre_{next(numbers)}", template)
+        databases = Databases(connection, server.url)
+        with connect(databases.create("migrated", "template0")) as migrated:
+            migrate(migrated)
+        yield databases
     server.leave()
 
 
 def _centres(new_database):
-    with ExitStack() as stack:
+    older = len(new_database.made)
+    with ExitStack() as dropping, ExitStack() as closing:
 
         def open_new(clock=None, **settings):
-            settings = Settings(**{"database_url": new_database()} | settings)
-            return stack.enter_context(open_centre(settings, clock or Clock()))
+            if "database_url" not in settings:
+                settings["database_url"] = new_database()
+            if settings["database_url"] in new_database.made[older:]:
+                dropping.callback(new_database.drop, settings["database_url"])
+            return closing.enter_context(open_centre(Settings(**settings), clock or Clock()))
 
         yield open_new
 
