@@ -6,8 +6,13 @@ import subprocess
 import sys
 from contextlib import contextmanager, suppress
 
-from playwright.sync_api import Error, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
+from tests.support.desk import PASSWORD
+from tests.support.fdsn import served
+
+WAIT_MS = 120_000
+"""The first relocation on a machine compiles the locator."""
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _INSTALL_SECONDS = 600
 _ADVICE = (
@@ -15,6 +20,41 @@ _ADVICE = (
     "`sudo apt-get install chromium` (or your system's package), "
     "or with `python -m playwright install --with-deps chromium`."
 )
+
+expect.set_options(timeout=WAIT_MS)
+
+
+@contextmanager
+def analysts_page(browser, centre, console, path):
+    """It is logged in as duty, at that path. Console messages, errors and requests to other hosts go to `console`."""
+    with served(centre) as url, browser.new_context(base_url=url, viewport={"width": 1366, "height": 768}) as context:
+        context.set_default_timeout(WAIT_MS)
+        page = context.new_page()
+        page.on("console", lambda message: console.append(message.text))
+        page.on("pageerror", lambda error: console.append(error.stack))
+        page.on("request", lambda request: request.url.startswith(url) or console.append(request.url))
+        page.goto(f"/login?next={path}")
+        page.get_by_label("Name").fill("duty")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.get_by_label("Password").press("Enter")
+        page.wait_for_url(path)
+        yield page
+
+
+def press(page, *keys, told=None, opens=None):
+    for key in keys:
+        page.keyboard.press(key)
+    if opens:
+        page.wait_for_url(opens)
+    if told:
+        expect(page.locator("#notice")).to_contain_text(told)
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from eidc.centre.admin import accounts
 from eidc.centre.core.context import open_centre
 from eidc.settings import Settings
 from tests.support import local_desk
+from tests.support.browser import chromium
 from tests.support.centres import Clock
 from tests.support.desk import Visitor, stock_day
 
@@ -72,6 +73,20 @@ def analyst(centre):
 @pytest.fixture
 def admin(centre):
     return _logged_in(centre, "root")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def console():
+    """Any message on the browser's console fails the test."""
+    messages = []
+    yield messages
+    assert messages == []
 
 
 def _logged_in(centre, name):

@@ -7,72 +7,26 @@ from playwright.sync_api import expect
 
 from eidc.model.bulletins.working_list import EventState
 from eidc.web.desk.rendering import clock
-from tests.support.browser import chromium
+from tests.support.browser import analysts_page, drag, press
 from tests.support.desk import (
     DAY_PAGE,
     DOUBTFUL,
     LARGE,
     LATE_PICK_S,
     MISSED,
-    PASSWORD,
     WAVE_NM,
     arrival_at,
     entry_at,
 )
-from tests.support.fdsn import served
 from tests.support.reports import onset
 
-WAIT_MS = 120_000
-"""The first relocation on a machine compiles the locator."""
 SECONDS_IN_VIEW, SECONDS_BEFORE = 60, 15
-
-expect.set_options(timeout=WAIT_MS)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture
-def console():
-    messages = []
-    yield messages
-    assert messages == []
 
 
 @pytest.fixture
 def page(browser, centre, console):
-    """Logged in, on the day's page."""
-    with served(centre) as url, browser.new_context(base_url=url, viewport={"width": 1366, "height": 768}) as context:
-        context.set_default_timeout(WAIT_MS)
-        page = context.new_page()
-        page.on("console", lambda message: console.append(message.text))
-        page.on("pageerror", lambda error: console.append(error.stack))
-        page.on("request", lambda request: request.url.startswith(url) or console.append(request.url))
-        page.goto(f"/login?next={DAY_PAGE}")
-        page.get_by_label("Name").fill("duty")
-        page.get_by_label("Password").fill(PASSWORD)
-        page.get_by_label("Password").press("Enter")
-        page.wait_for_url(DAY_PAGE)
+    with analysts_page(browser, centre, console, DAY_PAGE) as page:
         yield page
-
-
-def press(page, *keys, told=None, opens=None):
-    for key in keys:
-        page.keyboard.press(key)
-    if opens:
-        page.wait_for_url(opens)
-    if told:
-        expect(page.locator("#notice")).to_contain_text(told)
-
-
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=3)
-    page.mouse.up()
 
 
 def trace_of(page, station):

@@ -10,7 +10,7 @@ import obspy
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 
-from eidc.centre.desk.instruments import measure_wood_anderson
+from eidc.centre.desk.waveforms.instruments import measure_wood_anderson
 from eidc.formats import miniseed
 from eidc.model.problems import InputError
 from tests.support import ground_records

@@ -12,8 +12,8 @@ from starlette.routing import Route
 
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.doubts import breaches
-from eidc.centre.desk.instruments import measure
-from eidc.centre.review import data_requests, event_operations, history, phase_operations
+from eidc.centre.desk.waveforms.instruments import measure, measure_wood_anderson
+from eidc.centre.review import amplitudes, data_requests, event_operations, history, phase_operations
 from eidc.centre.review.measurements import WOOD_ANDERSON
 from eidc.centre.review.transaction import Review, reviewing
 from eidc.model.bulletins.working_list import Action, Entry
@@ -90,6 +90,13 @@ def _measure(review: Review, event_id: int, fields: Fields) -> None:
     phase_operations.revise(review, event_id, reading_id, values)
 
 
+def _measure_wood_anderson(review: Review, event_id: int, fields: Fields) -> None:
+    """Gives `stream` its amplitude for ML: the largest deflection from `start` to `end`, filtered to `band`."""
+    span = fields.time("start"), fields.time("end")
+    reading = measure_wood_anderson(review.centre, fields.text("stream"), *span, fields.band())
+    amplitudes.set_local_amplitude(review, event_id, reading)
+
+
 def _set_defining(review: Review, event_id: int, fields: Fields) -> None:
     """Switches the `value` (time, azimuth or slowness) of `reading` `to` on or off."""
     switch = {fields.choice("value", ("time", "azimuth", "slowness")): _is_on(fields)}
@@ -130,6 +137,7 @@ _OPERATIONS: dict[str, Operation] = {
     "type": _set_type,
     "reading": _change_reading,
     "measure": _measure,
+    "wood-anderson": _measure_wood_anderson,
     "defining": _set_defining,
     "magnitude": _set_counted,
     "add": _add_phase,

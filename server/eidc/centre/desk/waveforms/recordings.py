@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from eidc.centre.core.context import Centre
-from eidc.centre.desk.instruments import Equipment, equipment_of
+from eidc.centre.desk.waveforms.instruments import Equipment, equipment_of
 from eidc.centre.desk.waveforms.traces import STAND_INS, Trace, traces_of
 from eidc.centre.desk.waveforms.views import View
-from eidc.centre.queries.evidence import SURFACE_WAVES
+from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence
 from eidc.centre.queries.local_earth import local_earth
 from eidc.centre.queries.waveforms import find_streams, stream_segments
 from eidc.model.events import Origin
@@ -50,13 +50,14 @@ class Recordings:
 
     def __init__(self, centre: Centre, origin: Origin, view: View, codes: tuple[str, ...] = ()) -> None:
         self._centre, self._origin = centre, origin
-        self._profile = profile_named(centre.settings.profile)
         self._keys = find_streams(centre, Constraints(stations=codes))
         by_key = {key: stream for stream, keys in self._keys.items() for key in keys}
         end = origin.time + (SURFACE_WAVES if view.reach_km is None else _LOCAL_WAVES)
         with centre.transaction() as connection:
             held = holdings.spans(connection, by_key, origin.time, end)
-            self._earth = local_earth(connection, {by_key[each.stream_id].station for each in held})
+            earth = local_earth(connection, {by_key[each.stream_id].station for each in held})
+        chosen = Evidence(earth, profile_named(centre.settings.profile), None, "").in_model_of(origin)
+        self._earth, self._profile = chosen.observations, chosen.profile
         index, tables, spans = StationIndex(self._earth), load_tables(self._profile.earth_model), defaultdict(list)
         for span in held:
             spans[index.at(by_key[span.stream_id].station_id, origin.time)].append(span)

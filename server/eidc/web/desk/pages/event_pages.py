@@ -8,6 +8,7 @@ from eidc.centre.desk.panels import panels_for
 from eidc.centre.desk.waveforms.views import LOCAL_PHASES, PHASES, is_local
 from eidc.centre.live.alerts.standing import standing_of
 from eidc.web.desk import points
+from eidc.web.desk.pages.waveform_pages import flags
 from eidc.web.desk.visits import Access, Visit, get
 
 
@@ -24,6 +25,7 @@ def event_page(visit: Visit, event_id: int) -> Response:
         breaches=breaches(shown.event),
         points=[*points.arrivals(sheet, visit.name_of), *points.epicentres(sheet)],
         magnitudes=points.station_magnitudes(sheet, visit.name_of),
+        flags=flags(shown.event),
         curves=points.curves(sheet),
         units=points.units_for(shown.event),
         panels=panels_for(shown.event),

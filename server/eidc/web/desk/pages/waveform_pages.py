@@ -13,6 +13,7 @@ from eidc.centre.desk.waveforms.views import PHASES, Unit, View, local_reach_km
 from eidc.model.events import Event
 from eidc.model.stations import StationId
 from eidc.seismology.geometry import KM_PER_DEGREE
+from eidc.seismology.phases import is_local_amplitude
 from eidc.web.desk.visits import Visit, get
 
 _AXES = {"zne": "ZNE", "zrt": "ZRT", "recorded": ""}
@@ -53,6 +54,19 @@ def station(visit: Visit, event_id: int) -> Response:
             "limits": [-scale.before_s, scale.after_s],
         }
     )
+
+
+def flags(event: Event) -> dict[int, dict[str, object]]:
+    """Gives what a pick's flag shows beyond the arrival's point, under that point's key."""
+    found: dict[int, dict[str, object]] = {}
+    for position, arrival in enumerate(event.arrivals):
+        reading = arrival.reading
+        if is_local_amplitude(arrival.phase):
+            flag = {"isAmplitude": True, "channel": reading.channel, "amplitude": reading.amplitude_nm}
+        else:
+            flag = {"motion": reading.first_motion[:1], "error": reading.time_error_s}
+        found[reading.id or -position] = {name: value for name, value in flag.items() if value}
+    return found
 
 
 def _event_and_view(visit: Visit, event_id: int) -> tuple[Event, View]:

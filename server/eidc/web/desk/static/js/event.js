@@ -5,7 +5,7 @@ import { find, listen, on } from "./dom.js";
 import { bind } from "./keys.js";
 import { cursorRow } from "./rows.js";
 import { edit, eventUrl, explain, send, whenSaved } from "./server.js";
-import "./waveforms/section.js";
+import "./waveforms/panel.js";
 
 on("click", "button.switch", async (button) => {
   const isOn = button.ariaPressed !== "true";

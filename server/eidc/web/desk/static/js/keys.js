@@ -7,8 +7,9 @@ const TEXT_FIELDS = "textarea, input:not([type=checkbox], [type=radio])";
 const bindings = [];
 const nameOf = (key) => NAMES[key] ?? key.replace(/^[A-Z]$/, "⇧$&");
 
-export function bind(group, keys, title, act) {
-  bindings.push({ group, keys, title, act });
+/** With `when`, the keys are taken from the other bindings while that holds, and are left to them otherwise. */
+export function bind(group, keys, title, act, when) {
+  bindings[when ? "unshift" : "push"]({ group, keys, title, act, when });
 }
 
 function controls() {
@@ -44,10 +45,11 @@ addEventListener("keydown", (event) => {
     if (event.key === "Escape" || (event.key === "Enter" && event.target.matches("[data-filter]"))) event.target.blur();
     return;
   }
-  const found = [...controls(), ...bindings].find(({ keys, act }) => act && keys.includes(event.key));
+  const isMeant = ({ keys, act, when }) => act && keys.includes(event.key) && (!when || when());
+  const found = [...controls(), ...bindings].find(isMeant);
   if (found && !(isFocused && belongsToFocus(event))) {
     event.preventDefault();
-    found.act(event.key);
+    found.act(event.key, event);
   }
 });
 

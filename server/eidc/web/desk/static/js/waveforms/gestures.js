@@ -1,98 +1,92 @@
-// What the pointer and the keys do on a trace: retime a pick, add one, measure a swing, or pan.
+// What the pointer does on a trace: retime a pick or widen its uncertainty, set or add one, measure a swing, or pan.
 
-import { drag, find, findAll, html, on } from "../dom.js";
+import { drag, html } from "../dom.js";
 import { isoTime } from "../figures/ticks.js";
-import { bind } from "../keys.js";
 import { tell } from "../notice.js";
-import { cursorRow, moveTo } from "../rows.js";
-import { edit } from "../server.js";
-import { openTab } from "../tabs.js";
+import { addPick, changePick, isEditable, measureSwing, measureWoodAnderson } from "./picks.js";
+import { panel } from "./viewer.js";
 
-const NUDGES_S = { ",": -0.05, ".": 0.05, "<": -0.5, ">": 0.5 };
-const SAVE_NUDGES_AFTER_MS = 400;
+export function addGestures(viewer) {
+  const traceUnder = ({ target }) => viewer.traces.find(({ record }) => record.contains(target));
+  const point = (trace, event) => viewer.point?.(trace.timeAt(event.clientX), viewer.traces.indexOf(trace));
 
-const isEditable = () => "editable" in find("#event").dataset;
-const change = (operation, fields) => edit(`/events/${find("#event").dataset.event}/${operation}`, fields);
-
-export function addGestures(section) {
-  const { panel } = section;
-  const chooseTool = (tool) => {
-    panel.dataset.holding = tool;
-    for (const button of findAll("[data-tool]")) button.ariaPressed = button.dataset.tool === tool;
-  };
-  on("click", "[data-tool]", ({ dataset: { tool } }) => chooseTool(tool === panel.dataset.holding ? "" : tool));
-  addEventListener("keydown", (event) => event.key === "Escape" && chooseTool(""));
-
-  on("pointerdown", ".record", (record, event) => {
-    const trace = section.traces.find((each) => each.record === record);
-    const pick = trace.picks.find(({ button }) => button.contains(event.target));
+  viewer.list.addEventListener("pointermove", (event) => {
+    // The browser also reports a pointer at rest when new traces come under it.
+    const trace = (event.movementX || event.movementY) && !event.buttons && traceUnder(event);
+    if (trace) point(trace, event);
+  });
+  viewer.list.addEventListener("pointerdown", (event) => {
+    const trace = traceUnder(event);
+    if (!trace) return;
+    point(trace, event);
+    const pick = trace.picks.find(({ button }) => button.contains(event.target))?.pick;
     const tool = isEditable() && panel.dataset.holding;
     const time = trace.timeAt(event.clientX);
-    if (tool === "measure") drag(event, measuring(section, trace, event));
-    else if (pick && isEditable()) drag(event, retiming(section, trace, pick, event));
-    else if (tool === "pick") drag(event, { ...panning(section, trace), click: () => addPick(trace, time) });
-    else drag(event, { ...panning(section, trace), click: () => select(trace.nearestPick(time)) });
-  });
-
-  if (!find("[data-tool]")) return;
-  bind("Waveforms", Object.keys(NUDGES_S), "Move the pick by 0.05 s, or by 0.5 s", (key) => {
-    const isAtCursor = (pick) => String(pick.key) === cursorRow()?.dataset.key;
-    const trace = section.traces.find(({ picks }) => picks.some(isAtCursor));
-    if (!trace || !isEditable()) return;
-    const pick = trace.picks.find(isAtCursor);
-    pick.time += NUDGES_S[key];
-    trace.placePicks();
-    clearTimeout(pick.timer);
-    pick.timer = setTimeout(() => retime(section, pick), SAVE_NUDGES_AFTER_MS);
+    const click = () => (tool ? useTool(viewer, trace, time) : viewer.choose(pick ?? trace.nearestOnset(time)));
+    if (tool === "measure") drag(event, measuring(viewer, trace, event));
+    else if (!pick || pick.isAmplitude || !isEditable()) drag(event, { ...panning(viewer, trace), click });
+    else drag(event, { ...(event.shiftKey ? widening : retiming)(viewer, trace, pick, event), click });
   });
 }
 
-function select(pick) {
-  if (!pick) return;
-  openTab("readings-tab");
-  moveTo(pick.key);
+/** Sets the pick that the tool in hand stands for. */
+export function useTool(viewer, { station, location, channel }, time) {
+  const tool = panel.dataset.holding;
+  if (tool === "pick") viewer.choose(addPick(station, { time, location, channel, phase: "" }));
+  else viewer.setOnset(tool);
 }
 
-async function retime(section, pick) {
-  const time = isoTime(Math.round(pick.time * 100) / 100);
-  if (!(await change("reading", { reading: pick.key, time }))) section.showPicks();
+/** In the Wood-Anderson view it gives the channel's amplitude for ML, and else that of the station's nearest onset. */
+export async function measure(viewer, trace, start, end) {
+  if (trace.rotated) {
+    return tell("Amplitudes are measured on the channels as recorded. Open the station in the picker.", "refused");
+  }
+  const span = { stream: trace.stream, start: isoTime(start), end: isoTime(end), band: viewer.shownView.band };
+  if (viewer.shownView.unit === "wa") return measureWoodAnderson(span);
+  const pick = trace.nearestOnset(start);
+  if (!pick) return tell(`${trace.station} has no pick to give the measurement to. Add one first.`, "refused");
+  viewer.choose(pick);
+  return measureSwing(pick, span);
 }
 
-const addPick = ({ station, location, channel }, time) =>
-  change("add", { station, location, channel, time: isoTime(Math.round(time * 100) / 100) });
+/** Shows a value on the pick's flags while it is dragged, and saves it when it is let go. */
+function dragging(viewer, pick, valuesAt, text) {
+  const move = (right) => {
+    const moved = { ...pick, ...valuesAt(right) };
+    for (const trace of viewer.traces) {
+      const shown = trace.picks.find((each) => each.pick.key === pick.key);
+      if (shown) [shown.pick, shown.button.firstChild.textContent] = [moved, `${pick.phase} ${text(moved)}`];
+      trace.placePicks();
+    }
+  };
+  viewer.choose(pick);
+  return { move, drop: (right) => changePick(pick, valuesAt(right)) };
+}
 
-function retiming(section, trace, pick, down) {
+function retiming(viewer, trace, pick, down) {
   const grip = pick.time - trace.timeAt(down.clientX);
-  const move = (right) => {
-    pick.time = trace.timeAt(down.clientX + right) + grip;
-    pick.button.firstChild.textContent = `${pick.phase} ${isoTime(pick.time).slice(11, 22)}`;
-    trace.placePicks();
-  };
-  select(pick);
-  return { move, drop: () => retime(section, pick) };
+  const valuesAt = (right) => ({ time: trace.timeAt(down.clientX + right) + grip });
+  return dragging(viewer, pick, valuesAt, ({ time }) => isoTime(time).slice(11, 23));
 }
 
-function panning(section, trace) {
-  const [from, to] = section.window;
+function widening(viewer, trace, pick, down) {
+  const away = (right) => Math.max(0.001, Math.abs(trace.timeAt(down.clientX + right) - pick.time));
+  const valuesAt = (right) => ({ error: Number(away(right).toFixed(away(right) < 0.1 ? 3 : 2)) });
+  return dragging(viewer, pick, valuesAt, ({ error }) => `±${error} s`);
+}
+
+function panning(viewer, trace) {
+  const [from, to] = viewer.window;
   const secondsAPixel = (to - from) / trace.record.clientWidth;
-  return { move: (right) => section.setWindow(from - right * secondsAPixel, to - right * secondsAPixel) };
+  return { move: (right) => viewer.chooseWindow(from - right * secondsAPixel, to - right * secondsAPixel) };
 }
 
-/** The measurement goes to the station's pick that lies nearest. */
-function measuring(section, trace, down) {
+function measuring(viewer, trace, down) {
   const shade = html("div", { class: "measured" });
-  const left = down.clientX - trace.record.getBoundingClientRect().left;
-  const move = (right) => {
-    Object.assign(shade.style, { left: `${Math.min(left, left + right)}px`, width: `${Math.abs(right)}px` });
-    trace.record.append(shade);
-  };
+  const spanTo = (right) => [down.clientX, down.clientX + right].map((x) => trace.timeAt(x)).sort((a, b) => a - b);
+  const move = (right) => trace.place(trace.record.appendChild(shade), ...spanTo(right));
   const drop = async (right) => {
-    const [start, end] = [down.clientX, down.clientX + right].map((x) => trace.timeAt(x)).sort((a, b) => a - b);
-    const pick = trace.nearestPick(start);
-    select(pick);
-    const span = { stream: trace.stream, start: isoTime(start), end: isoTime(end), band: section.view().band };
-    if (pick) await change("measure", { reading: pick.key, ...span });
-    else tell(`${trace.station} has no pick to give the measurement to. Add one first.`, "refused");
+    await measure(viewer, trace, ...spanTo(right));
     shade.remove();
   };
   return { move, drop };

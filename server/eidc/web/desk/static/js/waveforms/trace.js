@@ -1,50 +1,46 @@
-// One station's row of the record section: its samples and predicted phases on a canvas, and its picks as buttons.
+// One row of waveforms: its samples and predicted phases on a canvas, and its picks as buttons.
 
 import { colour, freshContext, html } from "../dom.js";
 
 const FILLED_SHARE = 0.46;
 const LABEL_GAP = 4;
+const UNITS = { counts: "", nm: " nm", wa: " nm WA" };
+const MOTIONS = { C: " ▲", D: " ▼" };
 
 export class Trace {
   picks = [];
 
-  constructor(data) {
+  /** `headings` are the label's lines above the note of the scale. */
+  constructor(data, headings) {
     Object.assign(this, data);
     this.segments = data.segments.map((segment) => ({ ...segment, samples: decoded(segment.samples) }));
     this.canvas = html("canvas");
     this.record = html("div", { class: "record" }, this.canvas);
     this.scaleNote = html("small");
-    const fit = data.coefficient === null ? "" : `r ${data.coefficient.toFixed(2)}`;
-    const label = html(
-      "div",
-      { class: "label" },
-      html("span", {}, html("b", {}, data.station), " ", html("small", {}, data.channel)),
-      html("small", {}, `${data.distance.toFixed(1)}° ${fit}`),
-      this.scaleNote,
-    );
-    this.element = html("div", { class: "trace", "data-station": data.station }, label, this.record);
+    const remark = data.remark ? [html("small", { class: "caution", title: data.remark }, data.remark)] : [];
+    const label = html("div", { class: "label" }, ...headings, this.scaleNote, ...remark);
+    const names = { "data-station": data.station, "data-channel": data.channel };
+    this.element = html("div", { class: "trace", ...names }, label, this.record);
   }
 
-  setPicks(picks) {
-    for (const { button } of this.picks) button.remove();
-    this.picks = picks.map((pick) => {
-      const attributes = {
-        class: `pick ${pick.look}`,
-        "data-pick": pick.key,
-        "aria-label": `Pick ${pick.label}`,
-        tabindex: -1,
-      };
-      return { ...pick, button: this.record.appendChild(html("button", attributes, html("span", {}, pick.phase))) };
+  /** An amplitude for ML stands only on the channel that it was measured on, and only in its own units. */
+  setPicks(picks, chosen) {
+    const isShown = (pick) => !pick.isAmplitude || (this.unit === "wa" && (pick.channel ?? this.channel) === this.channel);
+    for (const { button, band } of this.picks) for (const element of [button, band]) element.remove();
+    this.picks = picks.filter(isShown).map((pick) => {
+      const look = `${pick.look} ${pick.isAmplitude ? "amplitude" : ""} ${pick.key === chosen ? "cursor" : ""}`;
+      const attributes = { class: `pick ${look}`, "data-pick": pick.key, "aria-label": `Pick ${pick.label}` };
+      const button = html("button", { ...attributes, tabindex: -1 }, html("span", {}, flagOf(pick)));
+      const band = html("div", { class: `uncertainty ${look}` });
+      this.record.append(band, button);
+      return { pick, button, band };
     });
+    this.placePicks();
   }
 
-  nearestPick(time) {
-    return this.picks.toSorted((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time))[0];
-  }
-
-  alignOn(alignment) {
-    const shifted = { picks: this.nearestPick(this.due)?.time, correlation: this.due + this.lag };
-    this.zero = shifted[alignment] ?? this.due;
+  nearestOnset(time) {
+    const onsets = this.picks.map(({ pick }) => pick).filter((pick) => !pick.isAmplitude);
+    return onsets.toSorted((a, b) => Math.abs(a.time - time) - Math.abs(b.time - time))[0];
   }
 
   timeAt(clientX) {
@@ -52,18 +48,54 @@ export class Trace {
     return this.start + ((clientX - left) / width) * this.length;
   }
 
-  /** `from` and `to` are seconds after its zero. */
-  draw([from, to], width, height) {
-    [this.start, this.length] = [this.zero + from, to - from];
-    const x = (time) => ((time - this.start) / this.length) * width;
-    const context = freshContext(this.canvas, width, height);
-    this.drawPredictions(context, x, width, height);
-    this.drawSamples(context, x, height);
-    this.placePicks();
+  /** Stretches an element across a span of time. */
+  place(element, from, to) {
+    element.style.left = `${(100 * (from - this.start)) / this.length}%`;
+    if (to !== undefined) element.style.width = `${(100 * (to - from)) / this.length}%`;
   }
 
   placePicks() {
-    for (const { time, button } of this.picks) button.style.left = `${(100 * (time - this.start)) / this.length}%`;
+    for (const { pick, button, band } of this.picks) {
+      this.place(button, pick.time);
+      this.place(band, pick.time - (pick.error ?? 0), pick.time + (pick.error ?? 0));
+    }
+  }
+
+  /** Chooses the samples in view, and returns their largest swing. `from` and `to` are seconds after its zero. */
+  frame([from, to]) {
+    [this.start, this.length] = [this.zero + from, to - from];
+    this.runs = this.segments.map(({ start, rate, samples }) => {
+      const first = Math.max(0, Math.floor((this.start - start) * rate));
+      const stop = Math.max(first, Math.ceil((this.start + this.length - start) * rate) + 1);
+      return { start: start + first / rate, rate, samples: samples.subarray(first, stop) };
+    });
+    let [low, high, sum, count] = [Infinity, -Infinity, 0, 0];
+    for (const { samples } of this.runs) {
+      for (const sample of samples) {
+        if (sample < low) low = sample;
+        if (sample > high) high = sample;
+        sum += sample;
+      }
+      count += samples.length;
+    }
+    // A close view of a broadband record rides on the microseism. A Wood-Anderson trace is read from its true zero.
+    this.level = this.unit === "wa" ? 0 : sum / count;
+    return count ? Math.max(high - this.level, this.level - low) : 0;
+  }
+
+  /** A swing of `peak` fills the row. */
+  draw(peak, width, height) {
+    const x = (time) => ((time - this.start) / this.length) * width;
+    const y = (sample) => height * (0.5 - (FILLED_SHARE * (sample - this.level)) / (peak || 1));
+    const context = freshContext(this.canvas, width, height);
+    this.drawPredictions(context, x, width, height);
+    context.beginPath();
+    for (const run of this.runs) outline(context, run, x, y);
+    Object.assign(context, { strokeStyle: colour("trace"), lineWidth: 0.9, lineJoin: "round" });
+    context.stroke();
+    const hasSamples = this.runs.some(({ samples }) => samples.length);
+    this.scaleNote.textContent = hasSamples ? `±${brief(peak)}${UNITS[this.unit]}` : "no data here";
+    this.placePicks();
   }
 
   drawPredictions(context, x, width, height) {
@@ -85,31 +117,27 @@ export class Trace {
     }
     context.setLineDash([]);
   }
+}
 
-  /** Scaled to the largest swing in view. */
-  drawSamples(context, x, height) {
-    const runs = this.segments.map(({ start, rate, samples }) => {
-      const first = Math.max(0, Math.floor((this.start - start) * rate));
-      const stop = Math.max(first, Math.ceil((this.start + this.length - start) * rate) + 1);
-      return { start: start + first / rate, rate, samples: samples.subarray(first, stop) };
-    });
-    const peakOf = ({ samples }) => samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
-    const peak = Math.max(0, ...runs.map(peakOf));
-    this.scaleNote.textContent =
-      this.remark || (peak ? `±${brief(peak)}${this.unit === "nm" ? " nm" : ""}` : "no data here");
-    context.beginPath();
-    for (const { start, rate, samples } of runs) {
-      samples.forEach((sample, index) => {
-        const y = height * (0.5 - (FILLED_SHARE * sample) / (peak || 1));
-        context[index ? "lineTo" : "moveTo"](x(start + index / rate), y);
-      });
+/** Where many samples fall in one column of pixels, their least and greatest stand for them. */
+function outline(context, { start, rate, samples }, x, y) {
+  const together = Math.max(1, Math.floor(1 / (x(start + 1 / rate) - x(start)) / devicePixelRatio));
+  context.moveTo(x(start), y(samples[0]));
+  for (let first = 0; first < samples.length; first += together) {
+    let [low, high] = [first, first];
+    for (let index = first + 1; index < Math.min(first + together, samples.length); index += 1) {
+      if (samples[index] < samples[low]) low = index;
+      if (samples[index] > samples[high]) high = index;
     }
-    Object.assign(context, { strokeStyle: colour("trace"), lineWidth: 0.9, lineJoin: "round" });
-    context.stroke();
+    for (const index of [Math.min(low, high), Math.max(low, high)]) {
+      context.lineTo(x(start + index / rate), y(samples[index]));
+    }
   }
 }
 
 const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 }).format;
+const flagOf = ({ phase, isAmplitude, amplitude, motion }) =>
+  isAmplitude && amplitude ? `${amplitude} nm` : phase + (MOTIONS[motion] ?? "");
 
 function decoded(base64) {
   const text = atob(base64);
