@@ -1,12 +1,14 @@
-"""How fast the review desk answers: with 8 and with 42 days stored, and for an event of 2,000 readings.
+"""How fast the review desk answers: with 8 and 42 days stored, for an event of 2,000 readings, and on a local day.
 
 Run it as `python -m benchmarks.desk`. Requests go to the application in this process, on an embedded PostgreSQL.
 The latest day is simulated, received and associated. Each earlier one is simulated and received too, but its
-events are the latest day's, moved back.
+events are the latest day's, moved back. `--local` times only the local day, which `benchmarks.local_day` describes.
 """
 
+import itertools
 import os
 import re
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -16,6 +18,7 @@ from statistics import median
 import numpy as np
 from starlette.testclient import TestClient
 
+from benchmarks.local_day import LOCAL_DAY, store_local_day
 from eidc.centre.admin.accounts import add_user
 from eidc.centre.bulletins.issuing import freeze, issue_now
 from eidc.centre.core.context import open_centre
@@ -148,14 +151,60 @@ def time_large_event(centre, analyst):
     print(f"{'relocation, kept':36}", timed(lambda: analyst.post(f"{path}/relocate", version=next(versions))))
 
 
-def main():
-    os.environ["EIDC_CACHE_DIR"] = str(cache_folder())
+def local_jobs(centre, analyst, event_id):
+    """Names what an analyst does at an event, each with all the requests that the page makes for it."""
+    with centre.transaction() as connection:
+        entry = events.own_entry(connection, event_id)
+    home, reading = f"/events/{event_id}", entry.event.arrivals[0].reading
+    versions, steps_s = itertools.count(entry.version), itertools.cycle((0.01, 0))
+    station = f"{home}/waveforms/station?station={reading.station}"
+
+    def edit(operation, **fields):
+        analyst.post(f"{home}/{operation}", version=next(versions), **fields)
+        analyst.get(home)
+
+    def retime():
+        edit("reading", reading=reading.id, time=iso(reading.time + timedelta(seconds=next(steps_s))))
+
+    print(f"\nA local event of {len(entry.event.arrivals):,} readings")
+    return {
+        "page": lambda: analyst.get(home),
+        "record section, filtered": lambda: analyst.get(f"{home}/waveforms?band=2-15"),
+        "the picker's stations": lambda: analyst.get(f"{home}/waveforms/stations"),
+        "a station, ZRT, Wood-Anderson": lambda: analyst.get(f"{station}&axes=zrt&unit=wa"),
+        "unassociated readings": lambda: analyst.get(f"{home}/loose"),
+        "a retime, and the page again": retime,
+        "a relocation, and the page again": lambda: edit("relocate"),
+        "accept, next page and its section": lambda: [
+            edit("accept"),
+            *(analyst.get(f"/events/{event_id + 1}{part}") for part in ("", "/waveforms")),
+        ],
+    }
+
+
+def time_local_day(centre, analyst):
+    timed_ids = store_local_day(centre)
+    print(f"\n{'A local day of 2,000 events':36}   clock     CPU")
+    print(f"{'day':36}", timed(lambda: analyst.get(f"/days/{LOCAL_DAY}")))
+    for event_id in timed_ids:
+        for name, job in local_jobs(centre, analyst, event_id).items():
+            print(f"{name:36}", timed(job), flush=True)
+
+
+def in_new_centre(day, *measurements):
     with tempfile.TemporaryDirectory() as folder:
         os.environ["EIDC_DATA_DIR"] = folder
-        with open_centre(Settings(database_url=None), lambda: midnight(LATEST) + 2 * DAY) as centre:
+        with open_centre(Settings(database_url=None), lambda: midnight(day) + 2 * DAY) as centre:
             analyst = Analyst(centre)
-            time_pages(centre, analyst)
-            time_large_event(centre, analyst)
+            for measure in measurements:
+                measure(centre, analyst)
+
+
+def main():
+    os.environ["EIDC_CACHE_DIR"] = str(cache_folder())
+    if "--local" not in sys.argv:
+        in_new_centre(LATEST, time_pages, time_large_event)
+    in_new_centre(LOCAL_DAY, time_local_day)
 
 
 if __name__ == "__main__":
