@@ -183,6 +183,8 @@ class Event:
     probability: float | None = None
     """This is the probability that an automatic event is real, and no chance meeting of false picks."""
     mechanism: Mechanism | None = None
+    type_held: bool = False
+    """An analyst stated the type, even if as unknown, and no list of quarries may change it."""
 
     def __repr__(self) -> str:
         size, name = self.preferred_magnitude, self.reported_id if self.id is None else str(self.id)
@@ -215,7 +217,7 @@ class Event:
         return replace(self, origin=replace(self.origin, event_type=code), exact_type=exact)
 
     def with_type_of(self, other: "Event") -> Self:
-        return self.with_type(other.type, other.type_certainty)
+        return replace(self.with_type(other.type, other.type_certainty), type_held=other.type_held)
 
     def preferring(self, chosen: Magnitude) -> Self:
         """Gives a copy whose preferred magnitude is `chosen`, which is one of its origins' own."""

@@ -77,5 +77,6 @@ def test_the_mark_follows_an_analyst_s_relocation_unless_the_analyst_chose_the_t
     assert [after(event_operations.fix_depth, km) for km in (1, 5, 0)] == ["quarry blast", None, "quarry blast"]
     after(event_operations.set_type, None)
     assert after(event_operations.relocate) is None
-    after(event_operations.set_type, "quarry blast", "known")
+    assert [after(event_operations.fix_depth, km) for km in (5, 0)] == [None, None]
+    after(event_operations.set_type, "quarry blast", "suspected")
     assert after(event_operations.fix_depth, 5) == "quarry blast"

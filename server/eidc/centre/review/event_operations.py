@@ -15,7 +15,7 @@ from eidc.model.events import EARTH_MODEL_COMMENT, HELD_DEPTH_COMMENT, Event, Or
 from eidc.model.problems import InputError, printable
 from eidc.model.readings import Reading
 from eidc.seismology.association.single_event import form_event
-from eidc.seismology.identification.blasts import marked
+from eidc.seismology.identification.blasts import is_stated, marked
 from eidc.store.bulletins import events
 
 _DEEPEST_KM = 700
@@ -71,7 +71,7 @@ def comment(review: Review, event_id: int, text: str) -> Entry:
 def set_type(review: Review, event_id: int, type: EventType | None, certainty: Certainty | None = None) -> Entry:
     """States what caused the event, and how sure that is. A type of None makes it unknown again."""
     entry = review.entry(event_id)
-    event = entry.event.with_type(type, certainty)
+    event = replace(entry.event.with_type(type, certainty), type_held=True)
     review.note("set type", f"set the type of event {event_id} to {event.classification if type else 'unknown'}")
     return review.keep(entry, event, review.evidence(event))
 
@@ -100,7 +100,7 @@ def merge(review: Review, event_id: int, other_id: int) -> Entry:
     review.decide(other, EventState.MERGED, other.event, merged_into=event_id)
     review.note("merge", f"merged event {other_id} into event {event_id}")
     event = with_arrivals(entry.event, [*entry.event.arrivals, *added])
-    event = event if event.type else event.with_type_of(other.event)
+    event = event.with_type_of(max(entry.event, other.event, key=_sureness_of_type))
     ours, theirs = event.origin, other.event.origin
     held_km = next((each.depth_km for each in (ours, theirs) if each.depth_held), None)
     origin = _choosing(ours, held_km, ours.earth_model or theirs.earth_model)
@@ -124,6 +124,10 @@ def one_line(text: str) -> str:
     if len(text) > limits.COMMENT_CHARACTERS:
         raise InputError(f"a comment has at most {limits.COMMENT_CHARACTERS} characters")
     return printable(" ".join(text.split()))
+
+
+def _sureness_of_type(event: Event) -> tuple[bool, bool]:
+    return is_stated(event), event.type is not None
 
 
 def _relocated(review: Review, entry: Entry, held_km: float | None, model: str) -> Entry:

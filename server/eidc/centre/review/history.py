@@ -50,10 +50,20 @@ def redo_in(review: Review) -> Action:
 def _reversible(review: Review, action: Action | None, step: str) -> Action:
     if action is None:
         raise InputError(f"there is nothing to {step}")
-    for later in actions.on_events(review.connection, action.event_ids):
-        if later.id > action.id and later.operation not in (UNDO, REDO) and not later.undone_by:
-            raise ConflictError(f"{later.analyst} has worked on the event since ({later.description}), so it stays.")
+    for other in actions.on_events(review.connection, action.event_ids):
+        if _stands_in_the_way(other, action):
+            what = "has worked on the event" if other.id > action.id else "has undone their work on the event"
+            raise ConflictError(f"{other.analyst} {what} since ({other.description}), so it stays.")
     return action
+
+
+def _stands_in_the_way(other: Action, action: Action) -> bool:
+    """A later action rests on this one. A colleague's undo or redo can also have changed what a redo would rest on."""
+    if other.id > action.id and other.operation not in (UNDO, REDO):
+        return not other.undone_by
+    if not action.undone_by or other.analyst == action.analyst:
+        return False
+    return (other.id if other.operation == REDO else other.undone_by or 0) > action.undone_by
 
 
 def _require_no_later_work(review: Review, action: Action, event: Event) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from eidc.centre.bulletins.analysts_work import Work, latest_work, with_work
+from eidc.centre.bulletins.analysts_work import Work, latest_work, with_work, work_in
 from eidc.centre.bulletins.soundness import brought_up_to_date, judged
 from eidc.centre.bulletins.uniqueness import giving_up
 from eidc.centre.core.context import Centre
@@ -129,7 +129,9 @@ class Review:
             if other.state is EventState.REVIEWED:
                 onset = f"{shared[0].station_id} {shared[0].time:%H:%M:%S}"
                 raise InputError(f"F.2: {onset} belongs to the reviewed event {other.id}; disassociate it there first")
-            left = giving_up(other.event, claimed, self.evidence(other.event))
+            evidence = self.evidence(other.event)
+            left = giving_up(other.event, claimed, evidence)
+            left = left and with_work(left, work_in(other.event), evidence)
             gone = replace(other, state=EventState.WITHDRAWN, merged_into=entry.id)
             self.put(other, replace(other, event=left) if left else gone)
 

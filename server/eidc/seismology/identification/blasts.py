@@ -39,15 +39,22 @@ def _may_be_at_the_surface(event: Event) -> bool:
     return origin.depth_km - min(2 * (origin.depth_error_km or 0), _MOST_DOUBT_KM) <= _DEEPEST_KM
 
 
+def is_stated(event: Event) -> bool:
+    """Tells whether someone has given the event its type, as against its having none or only a quarry's mark."""
+    return event.type_held or (event.type is not None and event.classification != _MARK)
+
+
 def marked(event: Event, quarries: Sequence[Quarry]) -> Event:
     """An event that has a type keeps it."""
-    if quarries and event.type is None and quarry_of(event, quarries):
+    if quarries and not is_stated(event) and quarry_of(event, quarries):
         return event.with_type(_MARK.type, _MARK.certainty)
     return event
 
 
 def marked_again(event: Event, before: Event, quarries: Sequence[Quarry]) -> Event:
-    """The mark follows an event into a quarry and out of it. Otherwise the type stays, since it may be an analyst's."""
+    """The mark follows an event into a quarry and out of it. A type that was stated stays."""
+    if is_stated(event):
+        return event
     if not quarry_of(before, quarries):
         return marked(event, quarries)
-    return event.with_type(None) if event.classification == _MARK and not quarry_of(event, quarries) else event
+    return event.with_type(None) if not quarry_of(event, quarries) else event

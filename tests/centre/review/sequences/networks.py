@@ -70,6 +70,7 @@ class Live:
         places = "".join(f"{each.code},{each.latitude},{each.longitude}\n" for each in cls.stations)
         deliver(centre, "station,latitude,longitude\n" + places)
         load_table(centre, "model", BASIN_CSV.encode())
+        load_table(centre, "quarries", b"name,latitude,longitude\nPit,46.02,8.03\n")
         with centre.transaction() as connection:
             pickers.save_places(connection, {each.id: PickingPlace(at(11), at(11)) for each in cls.stations})
         network = cls(centre, None)

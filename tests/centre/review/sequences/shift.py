@@ -9,7 +9,7 @@ from eidc.centre.review import event_operations as events
 from eidc.centre.review import history
 from eidc.centre.review import phase_operations as phases
 from eidc.centre.review.transaction import reviewing
-from eidc.model.event_types import EventType
+from eidc.model.event_types import Certainty, EventType
 from eidc.model.problems import InputError
 from eidc.model.readings import Reading
 from eidc.store.bulletins import events as stored
@@ -19,7 +19,7 @@ from tests.support.reports import DAY, at
 
 EDITS = {"measure": 8, "rename": 2, "switch": 3, "leave_out": 1, "add": 2, "disassociate": 3, "associate": 4}
 EDITS |= {"split": 4, "merge": 5, "relocate": 2, "set_type": 1, "accept": 2, "comment": 1, "reject": 1, "form": 2}
-STEPS = {"edit": 44, "undo": 8, "redo": 5, "late": 2, "correct": 4, "work": 3, "issue": 2, "reprocess": 1}
+STEPS = {"edit": 44, "undo": 11, "redo": 8, "late": 2, "correct": 4, "work": 3, "issue": 2, "reprocess": 1}
 
 
 class Shift:
@@ -179,7 +179,7 @@ class Shift:
         return {("event", page.id, name): value for name, value in theirs.items() if not ours.get(name)}
 
     def relocate(self, review, page, _):
-        model, depth = self.random.choice(("", *self.network.models)), self.random.choice((None, 7.0, "as it is"))
+        model, depth = self.random.choice(("", *self.network.models)), self.random.choice((None, 2.5, 7.0, "as it is"))
         changes = {("event", page.id, "model"): model} if model else {}
         if depth == "as it is":
             events.relocate(review, page.id, model)
@@ -189,7 +189,7 @@ class Shift:
 
     def set_type(self, review, page, _):
         type = self.random.choice((None, EventType.QUARRY_BLAST, EventType.EARTHQUAKE))
-        events.set_type(review, page.id, type)
+        events.set_type(review, page.id, type, Certainty.SUSPECTED)
         return {("event", page.id, "type"): type}
 
     def accept(self, review, page, _):

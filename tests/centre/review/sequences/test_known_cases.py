@@ -13,7 +13,7 @@ from eidc.centre.bulletins.cycle import run_cycle
 from eidc.centre.bulletins.issuing import issue_now
 from eidc.centre.review import event_operations as events
 from eidc.centre.review import phase_operations as phases
-from eidc.centre.review.history import undo
+from eidc.centre.review.history import redo, undo
 from eidc.centre.review.transaction import ConflictError, reviewing
 from eidc.formats.files.reader import read_messages
 from eidc.formats.xb import writer as xb
@@ -102,6 +102,16 @@ def test_an_undo_does_not_take_back_what_a_colleague_has_set_in_another_event(ce
     colleague.do(phases.disassociate, other.id, moved)
     with pytest.raises(ConflictError, match="worked on the reading ALFA"):
         undo(centre, "first")
+
+
+def test_a_redo_does_not_take_back_what_a_colleague_has_redone(centre, analyst, colleague, entry):
+    retimed(colleague, entry, "ALFA")
+    undo(centre, "second")
+    retimed(analyst, entry, "BRVO")
+    undo(centre, "first")
+    redo(centre, "second")
+    with pytest.raises(ConflictError, match="second has worked on the event since"):
+        redo(centre, "first")
 
 
 def test_ms_follows_at_once_when_a_section_is_parted_or_joined(centre, analyst):
