@@ -52,12 +52,16 @@ def shown_by(centre, event_id):
         "page": page.status_code == 200 and "rejected" not in page.text,
         "day": any("cross" not in each["look"] for each in public.points(DAY_PAGE)),
         "map": public.points("/"),
+        "front": public.points("/earthquakes"),
+        "story": "Epicentre" in public.get(f"/earthquakes/{event_id}").text,
+        "catalogue": "No event matches" not in public.text("/catalogue"),
     }
     return {name for name, is_shown in ways.items() if is_shown}
 
 
 def test_the_setting_and_a_rejection_hold_everywhere(centre, event_id):
     everywhere = {"feed", "default", "provisional", "autodrm", "finger", "page", "day", "map"}
+    everywhere |= {"front", "story", "catalogue"}
     assert shown_by(centre, event_id) == everywhere - {"default"}
     assert shown_by(hidden(centre), event_id) == set()
     assert "PROVISIONAL" not in Visitor(hidden(centre)).get("/fdsnws/event/1/catalogs").text

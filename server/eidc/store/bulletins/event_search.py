@@ -98,11 +98,11 @@ def matching(
 def _members(catalogue: Catalogue, time: Range[datetime], as_of: datetime | None = None) -> _Condition:
     """Selects the solutions in the catalogue, now or as it stood at an earlier time."""
     # An event near midnight can stand in the day before or after its origin's.
-    in_days = "day <@ daterange(%s::date - 1, %s::date + 1, '[]')"
+    in_days = "day BETWEEN coalesce(%s::date - 1, '-infinity') AND coalesce(%s::date + 1, 'infinity')"
     days = [time.low and time.low.date(), time.high and time.high.date()]
     current = f"""
-        SELECT solution_id FROM events JOIN solutions ON solutions.id = solution_id
-        WHERE agency = %s AND state = ANY(%s) AND {in_days} AND created_at <= coalesce(%s, created_at)
+        SELECT solution_id FROM events WHERE agency = %s AND state = ANY(%s) AND {in_days}
+            AND coalesce((SELECT created_at FROM solutions WHERE solutions.id = solution_id) <= %s, true)
         """
     if catalogue.kind == PROVISIONAL:
         return current, [catalogue.agency, ["automatic", "reviewed"], *days, as_of]
@@ -168,7 +168,7 @@ def _size(constraints: Constraints) -> Iterator[_Condition]:
 def _type(patterns: Sequence[str]) -> Iterator[_Condition]:
     if patterns:
         names = [str(name) for name in (*EventType, "unknown") if matches(name, patterns)]
-        yield "coalesce(event_type, 'unknown') = ANY(%s)", [names]
+        yield "event_type = ANY(%s) OR event_type IS NULL AND %s", [names, "unknown" in names]
 
 
 def _seen_by(wanted: SeenBy) -> _Condition:

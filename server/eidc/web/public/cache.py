@@ -13,13 +13,16 @@ from eidc.web.desk.visits import Visit
 
 _MOST_KEPT = 200
 
+Version = tuple[int, ...]
+"""A later version is greater, so an answer that was made while a visitor waited serves that visitor too."""
+
 
 @dataclass(frozen=True, slots=True)
 class _Answer:
     body: bytes
     packed: bytes
     tag: str
-    version: Hashable
+    version: Version
     made_at: datetime
 
 
@@ -30,10 +33,10 @@ class SharedAnswers:
         self._kept: dict[Hashable, _Answer] = {}
         self._making = threading.Lock()
 
-    def get(self, key: Hashable, version: Hashable, now: datetime, life: timedelta, make: Callable[[], str]) -> _Answer:
+    def get(self, key: Hashable, version: Version, now: datetime, life: timedelta, make: Callable[[], str]) -> _Answer:
         def kept() -> _Answer | None:
             found = self._kept.get(key)
-            return found if found and found.version == version and abs(now - found.made_at) < life else None
+            return found if found and found.version >= version and abs(now - found.made_at) < life else None
 
         if found := kept():
             return found
@@ -50,7 +53,7 @@ class SharedAnswers:
 
 
 def shared(
-    visit: Visit, key: Hashable, make: Callable[[], str], media_type: str, *, life: timedelta, version: Hashable = None
+    visit: Visit, key: Hashable, make: Callable[[], str], media_type: str, *, life: timedelta, version: Version = ()
 ) -> Response:
     """The text is made anew when it has outlived `life` or `version`. A visitor who has it already gets a 304."""
     answers: SharedAnswers = visit.request.app.state.shared_answers

@@ -13,7 +13,7 @@ from eidc.seismology.geometry import Floats
 from eidc.store.bulletins.catalogue import EventColumns
 from eidc.web.desk.points import Point
 
-MOST_DRAWN, _LARGEST_DRAWN = 3000, 1000
+_MOST_DRAWN, _LARGEST_DRAWN = 3000, 1000
 _CURVE_STEPS = 400
 _DEPTH_LOOKS = ("late circle", "warn square", "early diamond")
 _RADII = (1.8, 9)
@@ -92,10 +92,10 @@ def figures(sheet: CatalogueSheet, line: SectionLine | None, pages: str) -> Figu
 
 def _drawn(events: EventColumns) -> NDArray[np.intp]:
     """Of a large selection, these are the largest events and an even sample of the others, in the order of time."""
-    if len(events) <= MOST_DRAWN:
+    if len(events) <= _MOST_DRAWN:
         return np.arange(len(events))
     largest, others = np.split(np.argsort(-events.magnitudes, kind="stable"), [_LARGEST_DRAWN])
-    sample = np.sort(others)[np.linspace(0, len(others) - 1, MOST_DRAWN - _LARGEST_DRAWN).astype(int)]
+    sample = np.sort(others)[np.linspace(0, len(others) - 1, _MOST_DRAWN - _LARGEST_DRAWN).astype(int)]
     return np.sort(np.concatenate([largest, sample]))
 
 

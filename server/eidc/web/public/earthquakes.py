@@ -1,5 +1,6 @@
 """These routes serve the public's front page and its page for each event, which are the same for every visitor."""
 
+import math
 from collections.abc import Callable, Hashable
 from datetime import datetime, timedelta
 
@@ -8,7 +9,10 @@ from starlette.responses import RedirectResponse, Response
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.public.earthquakes import news_version, public_event, recent_events
 from eidc.centre.desk.public.network import is_live
+from eidc.centre.live.alerts.gazetteer import towns
 from eidc.formats.events.news import NewsItem
+from eidc.model.events import Origin
+from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
 from eidc.web.desk import points
 from eidc.web.desk.pages.day_pages import overview_page
 from eidc.web.desk.rendering import fixed, render
@@ -45,11 +49,8 @@ def event_page(visit: Visit, event_id: int) -> Response:
         if not (found.stands and found.item):
             return {"found": found, "event_id": event_id}
         origin = found.item.event.origin
-        # The map reaches past the nearest station and the ellipse, so it suits a local event and a distant one alike.
-        wanted_km = max(150 * (origin.nearest_deg or 0.5), 2 * origin.ellipse.major_km if origin.ellipse else 0)
-        reach_km = min(_REACH_KM[1], max(_REACH_KM[0], round(wanted_km)))
         mark = points.epicentre(origin, "late star", "The epicentre") | {"size": 11}
-        return {"found": found, "event_id": event_id, "points": [mark], "reach_km": reach_km}
+        return {"found": found, "event_id": event_id, "points": [mark], "reach_km": _reach_km(origin)}
 
     try:
         return _shared_page(visit, "public/event.html", event_id, values)
@@ -65,6 +66,15 @@ def _shared_page(visit: Visit, template: str, key: Hashable, values: Callable[[]
         return render(template, code=visit.centre.settings.code, **values())
 
     return shared(visit, (template, key), make, "text/html", life=_LIFE, version=news_version(visit.centre))
+
+
+def _reach_km(origin: Origin) -> int:
+    """The map reaches past the nearest town, the nearest station and the ellipse, so that it is never blank."""
+    place = origin.latitude or 0.0, origin.longitude or 0.0
+    town = towns().nearest(*place)
+    to_town_deg = distance_and_azimuth(*place, town.latitude, town.longitude)[0] if town else math.inf
+    wanted_km = 1.5 * KM_PER_DEGREE * max(to_town_deg, origin.nearest_deg or 0)
+    return round(min(_REACH_KM[1], max(_REACH_KM[0], wanted_km, 2 * origin.ellipse.major_km if origin.ellipse else 0)))
 
 
 def _mark(item: NewsItem, now: datetime) -> points.Point:

@@ -87,6 +87,8 @@ def _published(centre: Centre, connection: Connection, entry: Entry) -> NewsItem
     wanted = Constraints(time=Range(start - DAY, start + 2 * DAY), event_ids=(str(entry.id),), event_types=_REAL_TYPES)
     # A FEB can hold events of other centres, which are in no working list here.
     for kind in (freshest_public(centre), *(["FEB"] if entry.state is EventState.WITHDRAWN else [])):
-        for item in news_items(centre, connection, event_search.find(connection, Catalogue(kind=kind), wanted, Page())):
-            return replace(item, catalog=kind or "")
+        if keys := event_search.find(connection, Catalogue(kind=kind), wanted, Page(limit=1)):
+            (item,) = news_items(centre, connection, keys)
+            event = replace(item.event, origin=replace(item.event.origin, id=keys[0]))
+            return replace(item, event=event, catalog=kind or "")
     return None
