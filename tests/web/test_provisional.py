@@ -88,7 +88,7 @@ def test_an_event_is_marked_automatic_until_it_is_confirmed(centre, event_id):
         return (
             feature["properties"]["status"],
             event.origins[0].evaluation_mode,
-            *("automatic" in each for each in texts),
+            *("automatic" in each.lower() for each in texts),
         )
 
     assert marks() == ("automatic", "automatic", True, True)
