@@ -78,9 +78,9 @@ class HandPicker:
 
 
 def associate_new_picks(centre):
-    """Time stands still for this associator, so it never rests, and leaves what it has put off."""
+    """Time stands still for this associator, so it rests only on what it has put off."""
     associator = Associator(centre, lambda: 0.0)
-    while associator.take_new_picks() is not None:
+    while associator.take_new_picks() == 0:
         pass
 
 

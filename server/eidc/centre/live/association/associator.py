@@ -1,6 +1,7 @@
-"""The associator follows the new picks. The latest come first, since they may complete an event.
+"""The associator follows the new picks in two lanes.
 
-It rests in proportion to its work, so that a swarm on a large network leaves time for the picker.
+The quick lane takes the latest picks, which may complete an event. The thorough one takes the others, and whatever a
+pass has put off. Each rests in proportion to its work, so that a swarm on a large network leaves time for the picker.
 """
 
 import logging
@@ -17,12 +18,10 @@ from eidc.model.archive import Span
 from eidc.store.live import fresh_picks, pickers
 from eidc.store.postgres.database import Connection, connect, will_pass
 
-_RECENT = timedelta(seconds=45)
-"""A station gives its onsets and their first amplitudes within this long."""
+_RECENT, _PICKED_WITHIN = timedelta(seconds=15), timedelta(seconds=45)
+"""A station gives its P waves within the first of these times, and its S waves within the second."""
 _LONGEST_RUN = timedelta(hours=1)
-_IDLE_SECONDS, _REHEARSAL_SECONDS, _LONGEST_REST_SECONDS = 1.0, 5.0, 15.0
-_PUT_OFF_SECONDS = 3.0
-"""Events that a pass has put off are tried again after this long, or with the next new picks."""
+_IDLE_SECONDS, _REHEARSAL_SECONDS, _PUT_OFF_SECONDS = 1.0, 5.0, 2.0
 
 log = logging.getLogger(__name__)
 
@@ -44,18 +43,20 @@ def follow_picks(centre: Centre, stopping: threading.Event) -> None:
 
 @dataclass(slots=True)
 class _Lane:
+    is_quick: bool
     rest_ratio: float
     """After a pass, the lane rests for this many times as long as the pass took."""
+    longest_rest_s: float
     due_s: float = 0.0
 
 
 class Associator:
     def __init__(self, centre: Centre, seconds: Callable[[], float] = time.monotonic) -> None:
         self._centre, self._seconds = centre, seconds
-        self._recent, self._earlier = _Lane(rest_ratio=1), _Lane(rest_ratio=6)
+        self._quick = _Lane(is_quick=True, rest_ratio=2, longest_rest_s=2)
+        self._thorough = _Lane(is_quick=False, rest_ratio=6, longest_rest_s=10)
         self._revisions = Revisions(seconds)
         self._put_off: set[datetime] = set()
-        self._put_off_until_s = 0.0
 
     def take_new_picks(self) -> float | None:
         """Make one pass if it is due. Return the seconds until the next, or None if no pick can be taken now."""
@@ -63,42 +64,42 @@ class Associator:
             if not (times := fresh_picks.waiting(connection)):
                 return None
             network = Network.of(connection)
-        if self._seconds() < self._put_off_until_s:
-            times = [each for each in times if each not in self._put_off]
-        since, until = network.settled - _RECENT, network.backlog_from - _RECENT
-        lanes = [
-            (self._recent, [each for each in times if since <= each < until]),
-            (self._earlier, [each for each in times if each < min(since, until)]),
-        ]
+        self._put_off.intersection_update(times)
+        ready = [each for each in times if each < network.backlog_from - _PICKED_WITHIN]
+        recent = {each for each in ready if each >= network.settled - _RECENT} - self._put_off
+        lanes = [(self._quick, sorted(recent)), (self._thorough, [each for each in ready if each not in recent])]
         for lane, own in lanes:
-            if own and (began_s := self._seconds()) >= lane.due_s and self._take_a_run(network, own):
-                rest_s = min(lane.rest_ratio * (self._seconds() - began_s), _LONGEST_REST_SECONDS)
-                lane.due_s = self._seconds() + rest_s
+            if self._seconds() >= lane.due_s and self._take_a_run(lane, network, own):
                 return 0.0
         rests_s = (lane.due_s - self._seconds() for lane, own in lanes if own)
         return min((each for each in rests_s if each > 0), default=None)
 
-    def _take_a_run(self, network: Network, times: Sequence[datetime]) -> bool:
+    def _take_a_run(self, lane: _Lane, network: Network, times: Sequence[datetime]) -> bool:
         """A run waits while someone else is forming the events of its day."""
+        began_s = self._seconds()
         for run in reversed(_runs(times, network.crossing)):
             reach = run.widened(network.crossing.total_seconds())
             with self._centre.transaction() as connection:
-                if fresh_picks.try_to_lock_days(connection, (reach.start - TRAVEL).date(), reach.end.date()):
-                    if fresh_picks.take(connection, run):
-                        self._update(connection, network, reach)
-                    return True
+                if not fresh_picks.try_to_lock_days(connection, (reach.start - TRAVEL).date(), reach.end.date()):
+                    continue
+                put_off = self._update(connection, lane, network, run) if fresh_picks.take(connection, run) else set()
+            self._put_off |= put_off
+            least_s = _PUT_OFF_SECONDS if put_off and not lane.is_quick else 0
+            rest_s = min(lane.rest_ratio * (self._seconds() - began_s), lane.longest_rest_s)
+            lane.due_s = self._seconds() + max(rest_s, least_s)
+            return True
         return False
 
-    def _update(self, connection: Connection, network: Network, reach: Span) -> None:
+    def _update(self, connection: Connection, lane: _Lane, network: Network, run: Span) -> set[datetime]:
         """A fault at one moment must not hold up the later ones."""
         try:
             with connection.transaction():
-                self._put_off = update_events(self._centre, connection, network, reach, self._revisions)
-                self._put_off_until_s = self._seconds() + _PUT_OFF_SECONDS
+                return update_events(self._centre, connection, network, run, self._revisions, quick=lane.is_quick)
         except Exception as error:
             if will_pass(error):
                 raise
-            log.exception("the events from %s to %s could not be formed", *reach)
+            log.exception("the events of the picks from %s to %s could not be formed", *run)
+            return set()
 
 
 def _runs(times: Sequence[datetime], gap: timedelta) -> list[Span]:

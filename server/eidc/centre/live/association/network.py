@@ -9,6 +9,7 @@ from eidc.centre.bulletins.working_list import form
 from eidc.centre.core.context import Centre
 from eidc.centre.queries.evidence import Evidence, gather_between
 from eidc.model.archive import Span
+from eidc.model.events import Origin
 from eidc.model.learning import LearntNetwork
 from eidc.model.live import PickingPlace
 from eidc.model.readings import Reading
@@ -49,11 +50,19 @@ class Network:
     def is_catching_up(self) -> bool:
         return any(each.settled < each.newest for each in self.picked.values())
 
-    @property
+    @cached_property
     def backlog_from(self) -> datetime:
         """Many stations have stored samples from this time on that are still to be picked, as after an outage."""
         behind = [each.settled for each in self.picked.values() if each.newest - each.settled > _BEHIND]
         return min(behind) if len(behind) > _MANY * len(self.picked) else _NEVER
+
+    def left_by(self, origin: Origin) -> datetime:
+        """An event's S wave has passed the last station by this time."""
+        if origin.latitude is None or origin.longitude is None:
+            return _NEVER
+        place = Station("", origin.latitude, origin.longitude)
+        farthest_km = max((_km_between(place, each) for each in self.stations), default=0)
+        return origin.time + timedelta(seconds=(farthest_km + (origin.depth_km or 0)) / _S_SPEED_KM_S)
 
     @cached_property
     def crossing(self) -> timedelta:

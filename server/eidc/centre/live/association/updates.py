@@ -23,6 +23,7 @@ TRAVEL = timedelta(minutes=25)
 """An event's first onset comes within this long of its origin."""
 _DISTANT_DEG, _S_WAVES_PICKED = 2.0, timedelta(seconds=30)
 _ESTABLISHED_ONSETS, _REVISED_EVERY_S = 40, 15.0
+_LEAD = timedelta(seconds=5)
 
 
 class Revisions:
@@ -40,7 +41,8 @@ class Revisions:
         for position, entry in identify(formed, known).items():
             event = formed[position]
             has_lost_none = (taken - reading_ids(event)).isdisjoint(reading_ids(entry.event))
-            if entry.id in self._revised_at_s and _is_established(entry) and has_lost_none:
+            is_fresh = entry.id in self._revised_at_s and entry.state is EventState.AUTOMATIC
+            if is_fresh and _is_established(entry) and has_lost_none:
                 waiting.append(event)
             else:
                 self._revised_at_s[entry.id] = now_s
@@ -48,10 +50,13 @@ class Revisions:
 
 
 def update_events(
-    centre: Centre, connection: Connection, network: Network, reach: Span, revisions: Revisions
+    centre: Centre, connection: Connection, network: Network, run: Span, revisions: Revisions, *, quick: bool
 ) -> set[datetime]:
-    """Form anew the events whose first onsets lie within the reach. Return the marks of those that are put off."""
-    window = reach.widened(network.crossing.total_seconds())
+    """Form anew the events that the picks of a run can touch. Return the marks that are left for a later pass."""
+    crossing_s = network.crossing.total_seconds()
+    reach, window, marks = run.widened(crossing_s), run.widened(2 * crossing_s), set[datetime]()
+    if quick and (start := _after_finished_events(connection, network, run, reach)):
+        reach, window, marks = Span(start, reach.end), Span(start - _LEAD, window.end), {run.start}
 
     def is_touched(event: Event) -> bool:
         times = _onset_times(event)
@@ -69,7 +74,7 @@ def update_events(
     put_off = [event for event in formed if is_flowing and is_touched(event) and _is_premature(event, network)]
     put_off += revisions.can_wait(formed, before)
     held = {reading_id for event in put_off for reading_id in defining_ids(event)}
-    marks = {_onset_times(event)[0] for event in put_off}
+    marks |= {_onset_times(event)[0] for event in put_off}
     fresh_picks.add(connection, marks)
 
     def is_covered(event: Event) -> bool:
@@ -81,10 +86,24 @@ def update_events(
     return marks
 
 
+def _after_finished_events(connection: Connection, network: Network, run: Span, reach: Span) -> datetime | None:
+    """A quick pass starts after the established events whose S waves have left the network, but before any other."""
+    starts, ends = [], []
+    for entry in events.entries_with_arrivals_in(connection, reach, TRAVEL):
+        if not entry.state.listed:
+            continue
+        if _is_established(entry) and (end := network.left_by(entry.event.origin)) < run.start:
+            ends.append(end)
+        else:
+            starts.append(_onset_times(entry.event)[0] - _LEAD)
+    start = min([max(ends), *starts]) if ends else reach.start
+    return start if start > reach.start else None
+
+
 def _is_established(entry: Entry) -> bool:
     event = entry.event
     is_large = len(defining_ids(event)) >= _ESTABLISHED_ONSETS
-    return entry.state is EventState.AUTOMATIC and is_large and event.preferred_magnitude is not None
+    return is_large and event.preferred_magnitude is not None
 
 
 def _onset_times(event: Event) -> list[datetime]:
