@@ -1,9 +1,10 @@
-"""Measure `eidc serve --seedlink` on a simulated swarm: its catching up, its load, and its delay to a webhook.
+"""Measure `eidc serve --seedlink` on a simulated network: its catching up, its load, and its delay to a webhook.
 
-    python -m benchmarks.live SHARED [--stations 200] [--backlog-minutes 60] [--live-minutes 10]
+    python -m benchmarks.live SHARED [--stations 200] [--event-every 30] [--backlog-minutes 60] [--live-minutes 10]
 
-SHARED is the folder that holds tools/ringserver. The centre first catches up on a backlog, and then runs in real time.
-The packet that completes an event is the one that lets the picker give the last onset of its first solution.
+SHARED is the folder that holds tools/ringserver. After two minutes of data the streams stop. Then the whole backlog
+comes at once, and after it the streams run in real time. The packet that completes an event is the one that lets the
+picker give the last onset of its first solution.
 """
 
 import argparse
@@ -31,32 +32,35 @@ from tests.support.centres import rows
 from tests.support.live import START, load_network, packets, ringserver
 from tests.support.servers import serving, wait_for
 
-EVENT_EVERY_S, LEAD_S, CHUNK_S = 30, 120, 600
+LEAD_S, CHUNK_S = 120, 600
+RING_S = 2400
+"""The ring holds somewhat more than this much of 200 stations' data."""
 
 
-def swarm(seconds, stations):
+def swarm(seconds, stations, every_s=30):
     random, reach_km = np.random.default_rng(1), 3 * stations**0.5
     return [
         Earthquake(
             START + timedelta(seconds=at), *place_at(*random.uniform(-reach_km, reach_km, 2)), 8, random.uniform(1, 2.5)
         )
-        for at in range(70, seconds, EVENT_EVERY_S)
+        for at in range(70, seconds, every_s)
     ]
 
 
 def usage(server, centre):
     """The CPU seconds and megabytes of the server and of PostgreSQL, whose shared pages count once."""
     database = psutil.Process(rows(centre, "SELECT pg_backend_pid()")[0][0]).parent()
-    processes = [psutil.Process(server.process.pid), database, *database.children()]
+    processes = [own := psutil.Process(server.process.pid), *own.children(), database, *database.children()]
     return sum(sum(each.cpu_times()[:4]) for each in processes), sum(
         each.memory_full_info().pss for each in processes
     ) / 1e6
 
 
-def picked_to_s(centre, stations):
+def done_to_s(centre, stations):
+    """Every station is picked up to this time, and the events are formed from those picks."""
     ((count, settled),) = rows(centre, "SELECT count(*), min(settled) FROM picked_stations")
-    is_idle = count == stations and not rows(centre, "SELECT 1 FROM fresh_picks LIMIT 1")
-    return (settled - START).total_seconds() if is_idle else 0
+    ((waiting,),) = rows(centre, "SELECT min(time) FROM fresh_picks")
+    return (min(settled, waiting or settled) - START).total_seconds() if count == stations else 0
 
 
 def completing_packet(reading, network, records):
@@ -100,42 +104,51 @@ def play(ring, records, first_s):
     return written_at
 
 
+def all_packets(stations, quakes, seconds):
+    chunks = (packets(stations, quakes, min(CHUNK_S, seconds - first), first) for first in range(0, seconds, CHUNK_S))
+    return [each for chunk in chunks for each in chunk]
+
+
+def catch_up(centre, server, ring, backlog, stations, until_s):
+    """The last minute's amplitudes and codas are still being measured when the backlog ends, as at any other time."""
+    began, (cpu_s, _), reported_s = time.monotonic(), usage(server, centre), LEAD_S
+    written = 0
+    while (done_s := done_to_s(centre, stations)) < until_s - 90:
+        due = bisect_left(backlog, START + timedelta(seconds=done_s + RING_S), key=lambda each: each.end)
+        ring.write(backlog[written:due])
+        written = max(written, due)
+        if done_s >= reported_s + CHUNK_S:
+            print(f"after {(reported_s := done_s) / 60:.0f} minutes of data: {usage(server, centre)[1]:.0f} MB")
+        time.sleep(0.25)
+    by_wall, by_cpu = (
+        (until_s - LEAD_S) / each for each in (time.monotonic() - began, usage(server, centre)[0] - cpu_s)
+    )
+    print(f"catching up: {by_wall:.1f} times real time, and {by_cpu:.1f} times on each busy core")
+
+
 def measure(options, folder):
     network, count = local_network(options.stations), options.stations
     live_from_s = LEAD_S + round(60 * options.backlog_minutes)
     end_s = live_from_s + round(60 * options.live_minutes)
-    quakes = swarm(end_s, count)
-    joint_s = live_from_s - LEAD_S
-    recent = packets(network.stations, quakes, end_s - joint_s, joint_s)
-    cut = bisect_left(recent, START + timedelta(seconds=live_from_s), key=lambda each: each.end)
+    quakes = swarm(end_s, count, options.event_every)
+    records = all_packets(network.stations, quakes, end_s)
+    lead, cut = (
+        bisect_left(records, START + timedelta(seconds=each), key=lambda record: record.end)
+        for each in (LEAD_S, live_from_s)
+    )
+    recent = [each for each in records if each.end > START + timedelta(seconds=live_from_s - LEAD_S)]
     with open_centre() as centre, ringserver(options.shared, folder / "ring") as ring, receiver() as hook:
         hook.taken = Timed()
         load_network(centre, network)
         add_rule(centre, "benchmark", hook.url, Criteria(any_age=True))
-        ring.write(packets(network.stations, quakes, min(LEAD_S, joint_s)))
+        ring.write(records[:lead])
         with serving(folder / "log", "--seedlink", ring.address) as server:
-            wait_for(lambda: hook.taken, 900)
-            wall_s, (cpu_s, _) = 0.0, usage(server, centre)
-            for first_s in [*range(LEAD_S, joint_s, CHUNK_S), joint_s]:
-                last_s = live_from_s if first_s == joint_s else min(first_s + CHUNK_S, joint_s)
-                chunk = (
-                    recent[:cut] if first_s == joint_s else packets(network.stations, quakes, last_s - first_s, first_s)
-                )
-                began = time.monotonic()
-                ring.write(chunk)
-                wait_for(lambda last_s=last_s: picked_to_s(centre, count) > last_s - 10, 900)
-                wall_s += time.monotonic() - began
-                print(f"after {last_s / 60:.0f} minutes of data: {usage(server, centre)[1]:.0f} MB", flush=True)
-            began, (caught_up_cpu_s, _) = time.monotonic(), usage(server, centre)
-            backlog_s = live_from_s - LEAD_S
-            by_cpu = backlog_s / (caught_up_cpu_s - cpu_s)
-            print(f"catching up: {backlog_s / wall_s:.1f} times real time, and {by_cpu:.1f} times on each busy core")
-            written_at = play(ring, recent[cut:], live_from_s)
-            cpu_s, megabytes = usage(server, centre)
-            print(
-                f"live: {(cpu_s - caught_up_cpu_s) / (time.monotonic() - began):.2f} cores, {megabytes:.0f} MB",
-                flush=True,
-            )
+            wait_for(lambda: hook.taken and done_to_s(centre, count) > LEAD_S - 1, 900)
+            catch_up(centre, server, ring, records[lead:cut], count, live_from_s)
+            began, (cpu_s, _) = time.monotonic(), usage(server, centre)
+            written_at = play(ring, records[cut:], live_from_s)
+            used_s, megabytes = usage(server, centre)
+            print(f"live: {(used_s - cpu_s) / (time.monotonic() - began):.2f} cores, {megabytes:.0f} MB")
             time.sleep(5)
         delays = sorted(delays_s(centre, network, recent, hook.taken, written_at))
         print(
@@ -150,7 +163,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shared", type=Path)
     parser.add_argument("--stations", type=int, default=200)
-    parser.add_argument("--backlog-minutes", type=float, default=60, help="at least 2")
+    parser.add_argument("--event-every", type=int, default=30, metavar="SECONDS")
+    parser.add_argument("--backlog-minutes", type=float, default=60)
     parser.add_argument("--live-minutes", type=float, default=10)
     with tempfile.TemporaryDirectory() as temporary:
         os.environ.setdefault("EIDC_CACHE_DIR", str(Path(__file__).parents[1] / ".eidc_cache"))

@@ -33,10 +33,16 @@ def into_blocks(
     changed: dict[int, Block] = {}
     for record in records:
         block = current.get(record.stream)
-        if block is None or not _takes(block, record) or (unbroken and not _follows(block, record)):
-            block = Block(record.stream, file, record.offset, record.offset, record.sample_rate)
-            current[record.stream] = block
-        _add(block, record)
+        if block and _takes(block, record) and _follows(block, record):
+            block.spans[-1] = Span(block.spans[-1].start, record.end)
+        else:
+            if block is None or unbroken or not _takes(block, record) or block.meets(reach(record)):
+                block = Block(record.stream, file, record.offset, record.offset, record.sample_rate)
+                current[record.stream] = block
+            block.is_plain &= not block.spans or record.start > block.end
+            add_span(block.spans, Span(record.start, record.end), GAP_SAMPLES / block.sample_rate)
+        block.is_plain &= record.offset == block.end_byte and _is_plain(record)
+        block.end_byte = record.offset + len(record.data)
         changed[block.first_byte] = block
     return list(changed.values())
 
@@ -65,24 +71,15 @@ def _takes(block: Block, record: DataRecord) -> bool:
         record.offset - block.first_byte < _BLOCK_BYTES
         and record.start.date() == block.start.date()
         and same_rate(record.sample_rate, block.sample_rate)
-        and not block.meets(reach(record))
     )
 
 
 def _follows(block: Block, record: DataRecord) -> bool:
-    return 0 < (record.start - block.end).total_seconds() * block.sample_rate <= GAP_SAMPLES
+    return 0.5 <= (record.start - block.end).total_seconds() * block.sample_rate <= GAP_SAMPLES
 
 
-def _add(block: Block, record: DataRecord) -> None:
-    block.is_plain = (
-        block.is_plain
-        and record.offset == block.end_byte
-        and record.states_encoding
-        and record.data[8:20] == _header_codes(record.stream)
-        and (not block.spans or record.start > block.end)
-    )
-    block.end_byte = record.offset + len(record.data)
-    add_span(block.spans, Span(record.start, record.end), GAP_SAMPLES / block.sample_rate)
+def _is_plain(record: DataRecord) -> bool:
+    return record.states_encoding and record.data[8:20] == _header_codes(record.stream)
 
 
 @lru_cache(maxsize=4096)

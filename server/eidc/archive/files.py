@@ -12,7 +12,7 @@ from eidc.formats.miniseed import DataRecord
 from eidc.model.archive import ArchiveFile
 
 _CHECKED_BYTES = 512
-_FLUSHES = 8
+_FLUSHERS = ThreadPoolExecutor(8)
 
 
 def path_of(folder: Path, file: ArchiveFile) -> Path:
@@ -74,8 +74,7 @@ def append(path: Path, file: ArchiveFile, records: Iterable[DataRecord]) -> list
 
 def flush(paths: Iterable[Path]) -> None:
     """Wait until files and folders are on the disk. Flushes made side by side share the file system's commits."""
-    with ThreadPoolExecutor(_FLUSHES) as pool:
-        list(pool.map(_flush, set(paths)))
+    list(_FLUSHERS.map(_flush, set(paths)))
 
 
 def _flush(path: Path) -> None:

@@ -98,9 +98,9 @@ def _append(
 ) -> None:
     grown = [file for file, _ in additions]
     last = archive_index.last_blocks(connection, grown)
-    written, blocks, news = [], [], []
+    folder, written, blocks, news = centre.settings.archive.path, [], [], []
     for file, records in additions:
-        written += files.append(files.path_of(centre.settings.archive.path, file), file, records)
+        written += files.append(files.path_of(folder, file), file, records)
         blocks += into_blocks(file, records, [last[file.name]] if file.name in last else [])
         news += into_blocks(file, records, unbroken=True)
         stored.records += len(records)

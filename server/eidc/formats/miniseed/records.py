@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from typing import Any, BinaryIO, Literal, Protocol, TypeVar
@@ -42,15 +42,15 @@ class DataRecord:
     offset: int = 0
     """This is where the record starts in its file."""
     states_encoding: bool = True
+    end: datetime = field(init=False)
+    """This is the time of the last sample."""
+
+    def __post_init__(self) -> None:
+        self.end = self.start + timedelta(seconds=self.sample_count and (self.sample_count - 1) / self.sample_rate)
 
     @property
     def version(self) -> int:
         return 3 if self.data.startswith(VERSION_3) else 2
-
-    @property
-    def end(self) -> datetime:
-        """This is the time of the last sample."""
-        return self.start + timedelta(seconds=self.sample_count and (self.sample_count - 1) / self.sample_rate)
 
     def samples(self) -> NDArray[Any]:
         """Decode the samples as int32 or floats. InputError is raised if they are damaged."""

@@ -1,19 +1,20 @@
 """These queries keep the picker's readings and statements in the tables that hold everyone else's."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from eidc.model.archive import Span
+from eidc.model.archive import Span, add_span
 from eidc.model.messages.contents import Message, MessageKind
 from eidc.model.messages.incoming import Delivery, Item, MessageState, Route
 from eidc.model.messages.receipts import Receipt
 from eidc.model.readings import Noise, Reading
 from eidc.model.stations import Interval, StationId
 from eidc.store.mail import items, messages
-from eidc.store.postgres.database import Connection, scalar
+from eidc.store.postgres.database import Connection, copy_rows, scalar
 from eidc.store.postgres.documents import dump, load
 from eidc.store.reports.readings import document_of
 
@@ -74,8 +75,11 @@ def _held(connection: Connection, query: str, parameters: list[object]) -> list[
 
 def revise(connection: Connection, readings: Sequence[Reading]) -> None:
     """A pick's earlier values are not kept, since they are only the stages of one measurement."""
-    query = "UPDATE readings SET document = %s, withdrawn = false WHERE id = %s"
-    connection.cursor().executemany(query, [(document_of(each), each.id) for each in readings])
+    query = """
+        UPDATE readings SET document = value::json, withdrawn = false
+        FROM unnest(%b::bigint[], %b::text[]) AS new (id, value) WHERE readings.id = new.id
+        """
+    connection.execute(query, [[each.id for each in readings], [document_of(each) for each in readings]])
 
 
 def withdraw(connection: Connection, readings: Sequence[Reading]) -> None:
@@ -84,43 +88,66 @@ def withdraw(connection: Connection, readings: Sequence[Reading]) -> None:
 
 def state_noise(connection: Connection, item: Item, measured: Sequence[Noise]) -> None:
     """A measurement that is stored already is revised in place."""
-    rows = [_row(item, "noise", each, Span(each.time, each.time), each.band.value) for each in measured]
-    query = f"""
-        WITH old AS (
-            UPDATE statements SET document = %(document)s WHERE {_TOUCHING} AND detail = %(detail)s RETURNING id)
-        {_INSERT} WHERE NOT EXISTS (SELECT FROM old)
-        """
-    connection.cursor().executemany(query, rows)
+    stated = {(each.station_id, each.time, each.band.value): each for each in measured}
+    times = [each.time for each in measured]
+    held = _touching(connection, item, "noise", {each.station for each in measured}, Span(min(times), max(times)))
+    ids = {(StationId(row.station, row.network), row.starts_at, row.detail): row.id for row in held}
+    rows = [_Statement(ids.get(key), each, Span(each.time, each.time), each.band.value) for key, each in stated.items()]
+    _save(connection, item, "noise", rows)
 
 
-def state_listening(connection: Connection, item: Item, interval: Interval, slack_s: float) -> None:
-    """Join the interval to those of its station that it nearly touches, so that an unbroken day is one row."""
-    span = Span(interval.start, interval.end)
-    query = f"SELECT id, starts_at, ends_at FROM statements WHERE {_TOUCHING} ORDER BY id"
-    near = connection.execute(query, _row(item, "interval", interval, span.widened(slack_s), "")).fetchall()
-    span = Span(min([span.start, *(row.starts_at for row in near)]), max([span.end, *(row.ends_at for row in near)]))
-    row = _row(item, "interval", replace(interval, start=span.start, end=span.end), span, span.end.isoformat())
-    if not near:
-        connection.execute(_INSERT, row)
-        return
+def state_listening(connection: Connection, item: Item, intervals: Sequence[Interval], slack_s: float) -> None:
+    """Join each interval to those of its station that it nearly touches, so that an unbroken day is one row."""
+    whole = Span(min(each.start for each in intervals), max(each.end for each in intervals)).widened(slack_s)
+    held: dict[StationId, dict[int, Span]] = defaultdict(dict)
+    for row in _touching(connection, item, "interval", {each.station for each in intervals}, whole):
+        held[StationId(row.station, row.network)][row.id] = Span(row.starts_at, row.ends_at)
+    joined: dict[StationId, list[Span]] = {}
+    for each in intervals:
+        spans = joined.setdefault(each.station_id, sorted(held[each.station_id].values()))
+        add_span(spans, Span(each.start, each.end), slack_s)
+    rows, needless = [], []
+    for station, spans in joined.items():
+        for span in spans:
+            kept, *others = [key for key, each in held[station].items() if each.meets(span)] or [0]
+            rows.append(
+                _Statement(kept or None, Interval(station.code, *span, station.network), span, span.end.isoformat())
+            )
+            needless += others
+    if needless:
+        connection.execute("DELETE FROM statements WHERE id = ANY(%s)", [needless])
+    _save(connection, item, "interval", rows)
+
+
+class _Statement(NamedTuple):
+    id: int | None
+    value: Noise | Interval
+    span: Span
+    detail: str
+
+
+def _touching(connection: Connection, item: Item, kind: str, codes: Collection[str], span: Span) -> list[Any]:
+    """The sum keeps the planner from the index of items, since one item holds a whole day's statements."""
     query = """
-        WITH joined AS (DELETE FROM statements WHERE id = ANY(%(others)s))
-        UPDATE statements SET (starts_at, ends_at, detail, document) = (%(start)s, %(end)s, %(detail)s, %(document)s)
-        WHERE id = %(id)s
+        SELECT id, station, network, starts_at, ends_at, detail FROM statements
+        WHERE item_id + 0 = %s AND kind = %s AND station = ANY(%s)
+            AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%s, %s, '[]')
+        ORDER BY id
         """
-    connection.execute(query, row | {"id": near[0].id, "others": [each.id for each in near[1:]]})
+    return connection.execute(query, [item.id, kind, list(codes), *span]).fetchall()
 
 
-_TOUCHING = """
-    item_id = %(item)s AND kind = %(kind)s AND station = %(station)s AND network = %(network)s
-    AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%(start)s, %(end)s, '[]')
-    """
-_INSERT = """
-    INSERT INTO statements (item_id, kind, station, network, starts_at, ends_at, detail, sent_at, document)
-    SELECT %(item)s, %(kind)s, %(station)s, %(network)s, %(start)s, %(end)s, %(detail)s, %(sent)s, %(document)s::json
-    """
-
-
-def _row(item: Item, kind: str, statement: Noise | Interval, span: Span, detail: str) -> dict[str, object]:
-    source = {"item": item.id, "sent": item.sent_at, "station": statement.station, "network": statement.network}
-    return source | span._asdict() | {"kind": kind, "detail": detail, "document": dump(statement)}
+def _save(connection: Connection, item: Item, kind: str, statements: Sequence[_Statement]) -> None:
+    if old := [(each.id, *each.span, each.detail, dump(each.value)) for each in statements if each.id]:
+        query = """
+            UPDATE statements SET (starts_at, ends_at, detail, document) = (low, high, new_detail, value::json)
+            FROM unnest(%b::bigint[], %b::timestamptz[], %b::timestamptz[], %b::text[], %b::text[])
+                AS new (id, low, high, new_detail, value)
+            WHERE statements.id = new.id
+            """
+        connection.execute(query, list(map(list, zip(*old, strict=True))))
+    if new := [
+        (*each.value.station_id, *each.span, each.detail, dump(each.value)) for each in statements if not each.id
+    ]:
+        columns = "item_id kind sent_at station network starts_at ends_at detail document"
+        copy_rows(connection, "statements", columns, ((item.id, kind, item.sent_at, *each) for each in new))

@@ -55,8 +55,8 @@ def file_findings(centre: Centre, connection: Connection, findings: Findings) ->
     for day, noise in _by_day((each.time, each) for each in findings.noise).items():
         picks.state_noise(connection, item_of(day), noise)
     listening = [part for each in findings.listening for part in _cut_at_midnight(each)]
-    for interval in listening:
-        picks.state_listening(connection, item_of(interval.start.date()), interval, SHORTEST_BREAK_S)
+    for day, intervals in _by_day((each.start, each) for each in listening).items():
+        picks.state_listening(connection, item_of(day), intervals, SHORTEST_BREAK_S)
     times = {each.time for each in changed}
     days.open_days(connection, {each.date() for each in (*times, *(each.start for each in listening))}, centre.now())
     days.mark_streamed(connection, times)
