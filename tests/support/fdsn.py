@@ -21,10 +21,10 @@ from tests.support.servers import LOOPBACK
 
 
 @contextmanager
-def served(centre):
+def served(centre, port=0):
     """Gives its URL."""
     server = uvicorn.Server(uvicorn.Config(build_app(centre), log_config=None, lifespan="off"))
-    with socket.create_server((LOOPBACK, 0)) as listener:
+    with socket.create_server((LOOPBACK, port)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         url = f"http://{LOOPBACK}:{listener.getsockname()[1]}"
         thread = threading.Thread(target=server.run, args=([listener],))

@@ -22,7 +22,8 @@ class StationMagnitude:
     station: StationId
     arrivals: list[Arrival]
     """These gave the value, one for each channel that was measured."""
-    value: float
+    value: float | None
+    """A station that an analyst has left out has none."""
     residual: float | None
     """The value lies this far above the event's own."""
 
@@ -39,7 +40,7 @@ class Scale:
 def panels_for(event: Event) -> set[str]:
     """Names the panels that have something to show of this event."""
     applies = {
-        "magnitudes": any(each.magnitudes for each in event.arrivals),
+        "magnitudes": any(each.magnitudes or each.left_out_of for each in event.arrivals),
         "wadati": len(phase_pairs(event)) >= FEWEST_PAIRS,
         "mechanism": bool(event.mechanism or first_motions(event)),
         "screening": event.origin.latitude is not None,
@@ -49,25 +50,24 @@ def panels_for(event: Event) -> set[str]:
 
 def scales_of(event: Event) -> list[Scale]:
     """The scale of the event's preferred magnitude comes first."""
-    by_type: dict[str, dict[StationId, list[tuple[Arrival, float]]]] = defaultdict(lambda: defaultdict(list))
+    by_type: dict[str, dict[StationId, list[Arrival]]] = defaultdict(lambda: defaultdict(list))
     for arrival in sorted(event.arrivals, key=lambda each: each.distance_deg or 0):
-        for size in arrival.magnitudes:
-            if not size.bound:
-                by_type[size.type][arrival.reading.station_id].append((arrival, size.value))
-    scales = [_scale(event, type, by_station) for type, by_station in by_type.items()]
+        for type in {*(each.type for each in arrival.magnitudes if not each.bound), *arrival.left_out_of}:
+            by_type[type][arrival.reading.station_id].append(arrival)
+    scales = [_scale(event, type, by_type[type]) for type in sorted(by_type)]
     preferred = event.preferred_magnitude
     return sorted(scales, key=lambda each: (each.network is not preferred, -len(each.stations)))
 
 
-def _scale(event: Event, type: str, by_station: dict[StationId, list[tuple[Arrival, float]]]) -> Scale:
+def _scale(event: Event, type: str, by_station: dict[StationId, list[Arrival]]) -> Scale:
     """A station counts as it does in the event's magnitude: by its channels' mean for ML, and else by its largest."""
     network = next((each for each in event.origin.magnitudes if each.type == type and not each.bound), None)
     stations = []
-    for station, measured in by_station.items():
-        values = [value for _, value in measured]
-        value = fmean(values) if type == "ML" else max(values)
-        residual = value - network.value if network else None
-        stations.append(StationMagnitude(station, [arrival for arrival, _ in measured], value, residual))
+    for station, arrivals in by_station.items():
+        values = [size.value for each in arrivals for size in each.magnitudes if size.type == type and not size.bound]
+        value = fmean(values) if values and type == "ML" else max(values, default=None)
+        residual = value - network.value if network and value is not None else None
+        stations.append(StationMagnitude(station, arrivals, value, residual))
     return Scale(type, network, stations)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from eidc.model.bulletins.editions import OWN
 from eidc.model.stations import StationId
+from eidc.store.bulletins.review_queue import Stage, stages
 from eidc.store.postgres.database import Connection
 
 
@@ -17,7 +18,7 @@ class BriefPick(NamedTuple):
 
 class BriefEvent(NamedTuple):
     id: int
-    state: str
+    stage: Stage
     time: datetime
     latitude: float | None
     longitude: float | None
@@ -37,8 +38,11 @@ def picks_since(connection: Connection, codes: Collection[str], since: datetime)
 def listed_events(connection: Connection, count: int) -> list[BriefEvent]:
     """The latest comes first."""
     query = """
-        SELECT events.id, state, time, latitude, longitude, depth_km, magnitude
+        SELECT events.id, day, time, latitude, longitude, depth_km, magnitude
         FROM solutions JOIN events ON solution_id = solutions.id
         WHERE agency = %s AND state IN ('automatic', 'reviewed') ORDER BY time DESC LIMIT %s
         """
-    return [BriefEvent(*row) for row in connection.execute(query, [OWN, count])]
+    rows = connection.execute(query, [OWN, count]).fetchall()
+    return [
+        BriefEvent(row.id, stages(connection, row.day, row.id).get(row.id, Stage.AUTOMATIC), *row[2:]) for row in rows
+    ]

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from eidc.centre.core.context import Centre
+from eidc.centre.live.alerts.announcing import is_confirmed
 from eidc.centre.review import event_operations
 from eidc.centre.review.transaction import ConflictError, Review
 from eidc.model.bulletins.alerts import Alert, Undelivered
-from eidc.model.bulletins.working_list import Entry, EventState
+from eidc.model.bulletins.working_list import Entry
 from eidc.model.health.diagnoses import Diagnosis, fault, ok, warning
 from eidc.store.alerts import alerts
 from eidc.store.bulletins import events
@@ -22,7 +23,6 @@ _LATE = timedelta(minutes=1)
 class AlertStanding:
     """This is what an event's recipients have been sent, and what an analyst can still tell them."""
 
-    event_id: int
     sent: list[Alert]
     is_due: bool
     """The rules have not seen the event's last change yet."""
@@ -41,8 +41,8 @@ def standing_of(centre: Centre, event_id: int) -> AlertStanding | None:
             return None
         # The mark is read first, so that alerts which are made meanwhile are not missed.
         is_due, sent = alerts.is_changed(connection, event_id), alerts.of_event(connection, event_id)
-    is_listed = entry.state.listed
-    return AlertStanding(event_id, sent, is_due, is_listed and not _is_confirmed(entry), can_withdraw=is_listed)
+        can_confirm = entry.state.listed and not is_confirmed(connection, entry)
+    return AlertStanding(sent, is_due, can_confirm, can_withdraw=entry.state.listed)
 
 
 def alerts_of(centre: Centre, event_id: int) -> list[Alert]:
@@ -53,7 +53,7 @@ def alerts_of(centre: Centre, event_id: int) -> list[Alert]:
 
 def confirm(review: Review, event_id: int) -> Entry:
     """To confirm an alert is to accept its event, so that the list and the alerts cannot disagree."""
-    if _is_confirmed(review.entry(event_id, listed=False)):
+    if is_confirmed(review.connection, review.entry(event_id, listed=False)):
         raise ConflictError(f"The alerts of event {event_id} are confirmed already.")
     review.note("confirm", f"confirmed the alerts of event {event_id}")
     return event_operations.accept(review, event_id)
@@ -63,10 +63,6 @@ def withdraw(review: Review, event_id: int, reason: str = "") -> Entry:
     """To withdraw an alert is to reject its event. The reason stays in the log, and no recipient sees it."""
     review.note("withdraw", f"withdrew the alerts of event {event_id}")
     return event_operations.reject(review, event_id, reason)
-
-
-def _is_confirmed(entry: Entry) -> bool:
-    return entry.state is EventState.REVIEWED
 
 
 def undelivered(centre: Centre, connection: Connection) -> list[Undelivered]:

@@ -5,12 +5,11 @@ from datetime import datetime
 
 from starlette.responses import Response
 
-from eidc.centre.desk.events import shown_solution
+from eidc.centre.desk.events import Shown, shown_solution
 from eidc.centre.desk.panels import Scale, scales_of, source_study
 from eidc.centre.live.alerts import standing
 from eidc.centre.queries.screening import screening_of
 from eidc.centre.review.transaction import reviewing
-from eidc.model.events import Event
 from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.identification.first_motions import first_motions
 from eidc.seismology.quality.wadati import PhasePair, WadatiLine, phase_pairs, wadati_line
@@ -22,14 +21,15 @@ from eidc.web.report.figures.source import depth_values, mechanism_values
 
 
 def magnitudes(visit: Visit, event_id: int) -> Response:
-    event = _event(visit, event_id)
+    shown = _shown(visit, event_id)
+    event, editable = shown.event, shown.is_current and shown.entry.state.listed
     units = points.units_for(event)
     scales = [(each, _scale_marks(each, units, visit.name_of)) for each in scales_of(event)]
-    return visit.page("event/panels/magnitudes.html", scales=scales, units=units)
+    return visit.page("event/panels/magnitudes.html", scales=scales, units=units, editable=editable)
 
 
 def wadati(visit: Visit, event_id: int) -> Response:
-    event = _event(visit, event_id)
+    event = _shown(visit, event_id).event
     pairs = phase_pairs(event)
     line = wadati_line(pairs)
     marks = _wadati_marks(pairs, line, event.origin.time, visit.name_of)
@@ -37,7 +37,7 @@ def wadati(visit: Visit, event_id: int) -> Response:
 
 
 def mechanism(visit: Visit, event_id: int) -> Response:
-    study = source_study(visit.centre, _event(visit, event_id))
+    study = source_study(visit.centre, _shown(visit, event_id).event)
     signed = (study.event.arrivals[place].reading for place in first_motions(study.event))
     readings = {str(each.station_id): each for each in signed}
     return visit.page("event/panels/mechanism.html", fit=study.fit, readings=readings, **mechanism_values(study))
@@ -45,7 +45,7 @@ def mechanism(visit: Visit, event_id: int) -> Response:
 
 def screening(visit: Visit, event_id: int) -> Response:
     """Only staff make the centre measure the waveforms, which takes long."""
-    study = source_study(visit.centre, _event(visit, event_id))
+    study = source_study(visit.centre, _shown(visit, event_id).event)
     found = screening_of(visit.centre, study.event, measure=visit.is_staff)
     return visit.page(
         "event/panels/screening.html",
@@ -73,8 +73,8 @@ def withdraw(visit: Visit, event_id: int) -> Response:
     return done("; ".join(review.descriptions))
 
 
-def _event(visit: Visit, event_id: int) -> Event:
-    return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff).event
+def _shown(visit: Visit, event_id: int) -> Shown:
+    return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff)
 
 
 def _scale_marks(scale: Scale, units: points.Units, name_of: points.Namer) -> dict[str, object]:
@@ -89,6 +89,7 @@ def _scale_marks(scale: Scale, units: points.Units, name_of: points.Namer) -> di
             "magnitude": each.value,
         }
         for each, degrees in placed
+        if each.value is not None
     ]
     ends = (0, units.of_distance(max((degrees for _, degrees in placed), default=0)))
     return {"points": marks, "line": [(end, scale.network.value) for end in ends] if scale.network else []}

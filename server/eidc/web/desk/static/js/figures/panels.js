@@ -2,7 +2,7 @@
 
 import { find, listen, on } from "../dom.js";
 import { moveTo } from "../rows.js";
-import { ask } from "../server.js";
+import { ask, edit, eventUrl } from "../server.js";
 
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [300, 60000];
 const alerts = find("#alerts");
@@ -10,6 +10,15 @@ let timer;
 let shown;
 
 on("click", "tr[data-reading]", (row) => moveTo(row.dataset.reading));
+on("change", "[data-counts-in]", async (box) => {
+  const [{ reading }, counts] = [box.closest("tr").dataset, box.checked];
+  const isSaved = await edit(eventUrl("magnitude"), { reading, value: box.dataset.countsIn, to: counts ? "on" : "off" });
+  if (!isSaved) box.checked = !counts;
+});
+on("click", "[data-confirm]", async (button) => {
+  button.disabled = true;
+  button.disabled = await edit(eventUrl("alerts/confirm"));
+});
 
 /** An answer that an edit has overtaken is dropped. A failure leaves the panel as it is, for the next try. */
 function followAlerts(waitMs = FIRST_WAIT_MS) {

@@ -28,7 +28,7 @@ def test_a_local_event_has_its_panels_in_km_and_seconds(local_centre, local_anal
     assert len(s_waves) > 5
 
     sizes = local_analyst.page(f"{home}/panels/magnitudes")
-    values = [float(each) for each in sizes.xpath("//table[@aria-label='ML by station']//td[3]/text()")]
+    values = [float(each) for each in sizes.xpath("//table[@aria-label='ML by station']//td[4]/text()")]
     assert median(values) == pytest.approx(origin.magnitude("ML"), abs=0.011)
     assert json.loads(sizes.get_element_by_id("scale-1").get("data-line"))[0] == [0, origin.magnitude("ML")]
 
@@ -76,6 +76,9 @@ def test_confirm_and_withdraw_each_tell_every_recipient_once(local_centre, local
     rows(local_centre, "INSERT INTO changed_events (event_id) VALUES (%s) RETURNING 1", first.id)
     assert len(told(local_centre)) == 1
     assert "unconfirmed" in local_analyst.text(f"/events/{first.id}")
+    assert local_analyst.edit(first, "comment", text="is this real?").status_code == 200
+    assert len(told(local_centre)) == 1, "an edit confirms nothing"
+    first = now()
     assert "chat" not in Visitor(local_centre).text(f"/events/{first.id}")
 
     assert [act("confirm", first), act("confirm", first), act("confirm", now()), act("withdraw", first)] == [
@@ -89,7 +92,7 @@ def test_confirm_and_withdraw_each_tell_every_recipient_once(local_centre, local
     for name in ("duty", "chat"):
         assert [each.split(":")[0] for each in told(local_centre, name)[1:]] == ["Confirmed", "Withdrawn"]
     assert [bool(each.mail_id) for each in alerts_of(local_centre, first.id)].count(True) == 3
-    assert rows(local_centre, "SELECT analyst, description FROM actions ORDER BY id") == [
+    assert rows(local_centre, "SELECT analyst, description FROM actions ORDER BY id")[1:] == [
         ("duty", f"confirmed the alerts of event {first.id}; accepted event {first.id}"),
         ("duty", f"withdrew the alerts of event {first.id}; rejected event {first.id}: a sonic boom"),
     ]
