@@ -13,6 +13,7 @@ from starlette.routing import Route
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.doubts import breaches
 from eidc.centre.desk.waveforms.instruments import measure, measure_wood_anderson
+from eidc.centre.live.alerts import standing
 from eidc.centre.review import amplitudes, data_requests, event_operations, history, phase_operations
 from eidc.centre.review.measurements import WOOD_ANDERSON
 from eidc.centre.review.transaction import Review, reviewing
@@ -142,6 +143,8 @@ _OPERATIONS: dict[str, Operation] = {
     "magnitude": _set_counted,
     "add": _add_phase,
     "ask": _ask,
+    "alerts/confirm": lambda review, event, fields: standing.confirm(review, event),
+    "alerts/withdraw": lambda review, event, fields: standing.withdraw(review, event, fields.text("reason")),
 }
 
 

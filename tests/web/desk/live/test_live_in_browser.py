@@ -17,7 +17,10 @@ from tests.support.streams import records, store
 
 NEW = StreamId("AA", "NEW", "", "HHZ")
 INKED_SECONDS = """canvas => {
-  const { data } = canvas.getContext("2d").getImageData(0, canvas.height >> 1, canvas.width || 1, 1);
+  if (!canvas.width) return NaN;
+  const copy = new OffscreenCanvas(canvas.width, 1).getContext("2d");
+  copy.drawImage(canvas, 0, -canvas.height / 2);
+  const { data } = copy.getImageData(0, 0, canvas.width, 1);
   return (300 * data.filter((value, index) => index % 4 === 3 && value > 250).length) / canvas.width;
 }"""
 

@@ -1,4 +1,4 @@
-"""These routes serve the panels that an event's page fetches when they are opened, and act on its alerts."""
+"""These routes serve the panels that an event's page fetches when they are opened, and its alerts."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,13 +9,12 @@ from eidc.centre.desk.events import Shown, shown_solution
 from eidc.centre.desk.panels import Scale, scales_of, source_study
 from eidc.centre.live.alerts import standing
 from eidc.centre.queries.screening import screening_of
-from eidc.centre.review.transaction import reviewing
 from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.identification.first_motions import first_motions
 from eidc.seismology.quality.wadati import PhasePair, WadatiLine, phase_pairs, wadati_line
 from eidc.web.desk import points
 from eidc.web.desk.rendering import fixed
-from eidc.web.desk.visits import Access, Visit, done, get, post
+from eidc.web.desk.visits import Access, Visit, get
 from eidc.web.report.figures.mb_ms import mb_ms_plot
 from eidc.web.report.figures.source import depth_values, mechanism_values
 
@@ -59,18 +58,6 @@ def screening(visit: Visit, event_id: int) -> Response:
 
 def alerts(visit: Visit, event_id: int) -> Response:
     return visit.page("event/panels/alerts.html", alerts=standing.standing_of(visit.centre, event_id))
-
-
-def confirm(visit: Visit, event_id: int) -> Response:
-    with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}) as review:
-        standing.confirm(review, event_id)
-    return done("; ".join(review.descriptions))
-
-
-def withdraw(visit: Visit, event_id: int) -> Response:
-    with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}) as review:
-        standing.withdraw(review, event_id, visit.fields.text("reason"))
-    return done("; ".join(review.descriptions))
 
 
 def _shown(visit: Visit, event_id: int) -> Shown:
@@ -119,6 +106,4 @@ _EVENT = "/events/{event_id:desk_id}"
 routes = [
     *(get(f"{_EVENT}/panels/{each.__name__}", each) for each in (magnitudes, wadati, mechanism, screening)),
     get(f"{_EVENT}/alerts", alerts, Access.STAFF),
-    post(f"{_EVENT}/alerts/confirm", confirm),
-    post(f"{_EVENT}/alerts/withdraw", withdraw),
 ]

@@ -1,14 +1,5 @@
 // A record as the server reduces it: the least and the greatest sample of each column of pixels in turn, or NaN.
 
-export const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 }).format;
-
-export function unpacked(base64) {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index += 1) bytes[index] = text.charCodeAt(index);
-  return new Float32Array(bytes.buffer);
-}
-
 /** The mean of the columns and the largest swing from it, which are both NaN if there are no samples. */
 export function levelOf(extremes) {
   let [sum, count, least, greatest] = [0, 0, Infinity, -Infinity];

@@ -4,7 +4,8 @@ import { valuesOf } from "../actions.js";
 import { clamp, colour, find, freshContext, on, svg } from "../dom.js";
 import { symbols } from "../figures/symbols.js";
 import { isoTime } from "../figures/ticks.js";
-import { brief, drawColumns, drawGap, levelOf, unpacked } from "./columns.js";
+import { brief, decoded } from "../waveforms/samples.js";
+import { drawColumns, drawGap, levelOf } from "./columns.js";
 import { fetched, poll } from "./polling.js";
 
 const [DAY_S, POLL_MS, MOST_COLUMNS] = [86400, 30000, 4000];
@@ -34,7 +35,7 @@ async function update() {
     return update();
   }
   const extremes = first ? old.extremes : new Float32Array((2 * fields.width * DAY_S) / lineS);
-  extremes.set(unpacked(answer.extremes), 2 * fields.width * first);
+  extremes.set(decoded(answer.extremes), 2 * fields.width * first);
   plot = { ...answer, extremes, key, lineS, width: fields.width, lines: DAY_S / lineS };
   draw();
 }

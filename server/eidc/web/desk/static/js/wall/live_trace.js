@@ -2,7 +2,8 @@
 
 import { freshContext, html } from "../dom.js";
 import { isoTime } from "../figures/ticks.js";
-import { brief, drawColumns, drawGap, levelOf, unpacked } from "./columns.js";
+import { brief, decoded } from "../waveforms/samples.js";
+import { drawColumns, drawGap, levelOf } from "./columns.js";
 
 const FILLED_SHARE = 0.46;
 
@@ -34,7 +35,7 @@ export class LiveTrace {
 
   /** A stretch runs to the window's end, and so does the buffer, which starts at the column `this.first`. */
   take([start, packed], width) {
-    const values = unpacked(packed);
+    const values = decoded(packed);
     const first = start + values.length / 2 - width;
     const shift = this.extremes ? 2 * (first - this.first) : 0;
     this.extremes ??= new Float32Array(2 * width).fill(NaN);

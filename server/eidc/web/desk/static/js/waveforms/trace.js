@@ -1,6 +1,7 @@
 // One row of waveforms: its samples and predicted phases on a canvas, and its picks as buttons.
 
 import { colour, freshContext, html } from "../dom.js";
+import { brief, decoded } from "./samples.js";
 
 const FILLED_SHARE = 0.46;
 const LABEL_GAP = 4;
@@ -135,13 +136,5 @@ function outline(context, { start, rate, samples }, x, y) {
   }
 }
 
-const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 }).format;
 const flagOf = ({ phase, isAmplitude, amplitude, motion }) =>
   isAmplitude && amplitude ? `${amplitude} nm` : phase + (MOTIONS[motion] ?? "");
-
-function decoded(base64) {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index += 1) bytes[index] = text.charCodeAt(index);
-  return new Float32Array(bytes.buffer);
-}
