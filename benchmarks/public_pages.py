@@ -6,14 +6,15 @@ PostgreSQL. One day's events are stored as usual, and the earlier days are copie
 
 import os
 import tempfile
-import time
 from dataclasses import replace
-from statistics import median
 
+import psutil
 from starlette.testclient import TestClient
 
+from benchmarks.backlog import cpu_seconds
 from eidc.centre.core.context import open_centre
 from eidc.settings import Settings
+from eidc.store.postgres.database import scalar
 from eidc.web.app import build_app
 from tests.support.catalogues import add_events, add_network, dipping_fault
 from tests.support.centres import Clock
@@ -21,7 +22,6 @@ from tests.support.made_events import arrival
 
 PLACE = (42.8, 13.1, 30)
 EVENTS_A_DAY = 2000
-REPEATS = 7
 COPY_DAYS = """
     INSERT INTO events (id, agency, state, day) OVERRIDING SYSTEM VALUE
     SELECT id + back * {count}, agency, state, day - back
@@ -45,36 +45,31 @@ def store_latest_day(centre):
     add_events(centre, *(replace(each, arrivals=arrivals) for each in made))
 
 
-def milliseconds(client, path, before=lambda: None, **headers):
-    spans = []
-    for _ in range(REPEATS):
-        before()
-        start = time.perf_counter()
-        assert client.get(path, headers=headers).status_code in (200, 304)
-        spans.append(time.perf_counter() - start)
-    return 1000 * median(spans)
-
-
 def measure(centre):
+    """Yields the mean CPU time of a request, in this process and in PostgreSQL together."""
     client = TestClient(build_app(centre))
+    with centre.transaction() as connection:
+        postmaster = psutil.Process(scalar(connection, "SELECT pg_backend_pid()")).parent()
 
-    def expire():
-        centre.now.advance(seconds=10)
+    def milliseconds(path, repeats, step_s=0, **headers):
+        client.get(path)
+        start = cpu_seconds(postmaster) + sum(postmaster.cpu_times()[2:4])
+        for _ in range(repeats):
+            centre.now.advance(seconds=step_s)
+            assert client.get(path, headers=headers).status_code == (304 if headers else 200)
+        return 1000 * (cpu_seconds(postmaster) + sum(postmaster.cpu_times()[2:4]) - start) / repeats
 
-    yield "Front page, made anew", milliseconds(client, "/", expire)
-    yield "Front page, from the cache", milliseconds(client, "/")
-    yield (
-        "Its poll, unchanged",
-        milliseconds(client, "/earthquakes", **{"If-None-Match": client.get("/").headers["ETag"]}),
-    )
-    yield "An event's page, made anew", milliseconds(client, "/earthquakes/1", expire)
-    yield "Catalogue of all events, with a section", milliseconds(client, "/catalogue?line=42.8,12.9,42.8,13.3")
+    yield "Front page, made anew", milliseconds("/", 7, step_s=10)
+    yield "Front page, from the cache", milliseconds("/", 100)
+    yield "Its poll, unchanged", milliseconds("/earthquakes", 100, **{"If-None-Match": client.get("/").headers["ETag"]})
+    yield "An event's page, made anew", milliseconds("/earthquakes/1", 20, step_s=10)
+    yield "Catalogue of all events, with a section", milliseconds("/catalogue?line=42.8,12.9,42.8,13.3", 3)
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["EIDC_DATA_DIR"] = folder
-        with open_centre(Settings(), Clock()) as centre:
+        with open_centre(Settings(database_url=None), Clock()) as centre:
             store_latest_day(centre)
             for first, last in ((1, 6), (7, 49)):
                 with centre.transaction() as connection:

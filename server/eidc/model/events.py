@@ -14,7 +14,7 @@ HELD_DEPTH_COMMENT = "Depth fixed by the analyst."
 """Bulletins have no column for `Origin.depth_held`, so this comment tells their readers."""
 EARTH_MODEL_COMMENT = "Earth model chosen by the analyst: "
 """Likewise, this comment opens the name of `Origin.earth_model`."""
-_MAGNITUDE_RANKS = ("mw", "mb", "ms", "ml", "md")
+MAGNITUDE_RANKS = ("mw", "mb", "ms", "ml", "md")
 _MAGNITUDES_SHOWN = 4
 
 
@@ -274,7 +274,7 @@ def _one_line(kind: str, *parts: str) -> str:
 def best_magnitude(origin: Origin) -> Magnitude | None:
     """The rule takes Mw, mb, Ms, ML or Md in that order, and failing those the first. A bound is never taken."""
     measured = [each for each in origin.magnitudes if not each.bound]
-    ranked = (each for kind in _MAGNITUDE_RANKS for each in measured if each.type.lower() == kind)
+    ranked = (each for kind in MAGNITUDE_RANKS for each in measured if each.type.lower() == kind)
     return next(ranked, measured[0] if measured else None)
 
 

@@ -84,6 +84,12 @@ def test_the_link_to_fdsn_gives_the_same_events(visitor, query):
     assert served == ids_in(visitor.points(f"/catalogue?{query}"))
 
 
+def test_ml_is_taken_before_an_md_that_is_a_little_commoner(new_centre):
+    centre = new_centre()
+    add_events(centre, made(centre.now(), 0.0, 0.0, Md=1.4), *[made(centre.now(), 0.0, 0.0, ML=3.2, Md=1.4)] * 2)
+    assert "Only measured ML is used" in Visitor(centre).text("/catalogue")
+
+
 def test_a_last_day_is_included_whole(visitor):
     last = max(each["label"] for each in visitor.points("/catalogue?endtime=2021-03-03"))
     assert last.startswith("2021-03-03 2")

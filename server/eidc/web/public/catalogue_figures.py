@@ -16,7 +16,7 @@ from eidc.web.desk.points import Point
 _MOST_DRAWN, _LARGEST_DRAWN = 3000, 1000
 _CURVE_STEPS = 400
 _DEPTH_LOOKS = ("late circle", "warn square", "early diamond")
-_RADII = (1.8, 9)
+_RADII, _CROWDED_RADII, _CROWD = (3.2, 10), (1.8, 9), 400
 _FEWEST_FOR_STRAYS = 30
 _LEAST_MARGIN_S = 600
 
@@ -47,14 +47,14 @@ def figures(sheet: CatalogueSheet, line: SectionLine | None, pages: str) -> Figu
     easts = min(
         (events.longitudes, events.longitudes % 360), key=lambda each: round(np.ptp(_without_strays(each, 1)), 6)
     )
-    sizes = _padded(events.magnitudes, 0.2)
+    sizes, radii = _padded(events.magnitudes, 0.2), _CROWDED_RADII if len(events) > _CROWD else _RADII
 
     def marks(of: EventColumns, **more: Floats) -> list[Point]:
         rows = _drawn(of)
         drawn = of[rows]
         values = {"lat": drawn.latitudes, "lon": drawn.longitudes, "depth": drawn.depths_km, "time": drawn.seconds}
         values |= {"magnitude": drawn.magnitudes} | {name: each[rows] for name, each in more.items()}
-        values["size"] = np.interp(np.nan_to_num(drawn.magnitudes, nan=sizes[0]), [sizes[0] + 1, sizes[1] + 2], _RADII)
+        values["size"] = np.interp(np.nan_to_num(drawn.magnitudes, nan=sizes[0]), [sizes[0] + 1, sizes[1] + 2], radii)
         looks = np.digitize(drawn.depths_km, steps_km)
         table = np.column_stack(list(values.values())).round(4).tolist()
         numbers = [{name: each for name, each in zip(values, row, strict=True) if math.isfinite(each)} for row in table]

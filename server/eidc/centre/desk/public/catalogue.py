@@ -9,6 +9,7 @@ from eidc.centre.core.context import Centre
 from eidc.centre.queries.events import catalogue_named
 from eidc.model.bulletins.editions import OWN
 from eidc.model.event_types import EventType
+from eidc.model.events import MAGNITUDE_RANKS
 from eidc.model.problems import InputError
 from eidc.model.requests.orders import Constraints
 from eidc.seismology.geometry import KM_PER_DEGREE, Floats, along_and_across, distance_and_azimuth
@@ -25,7 +26,6 @@ EVENT_TYPES: dict[str, tuple[str, ...]] = {
     **{each: (each,) for each in ("unknown", *sorted(each.value for each in EventType))},
 }
 """Each choice stands for these of QuakeML's types. The first is the default."""
-_SECOND_OPINIONS = ("mbml", "msml")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +43,7 @@ class SectionLine:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Selection:
     constraints: Constraints
-    """Without a magnitude type, the commonest among the selected events is taken."""
+    """Without a magnitude type, the best that is common among the selected events is taken."""
     completeness: float | None = None
     line: SectionLine | None = None
 
@@ -74,8 +74,7 @@ def catalogue_sheet(centre: Centre, selection: Selection) -> CatalogueSheet:
             else:
                 total += count
                 magnitude_types.update(dict.fromkeys(sizes, count))
-        ranked = sorted(magnitude_types, key=lambda each: (each in _SECOND_OPINIONS, -magnitude_types[each], each))
-        chosen = next(iter([*wanted.magnitude_types, *ranked]), "")
+        chosen = wanted.magnitude_types[0] if wanted.magnitude_types else _usual_type(magnitude_types)
         events = columns(connection, catalogue, replace(wanted, magnitude_types=(chosen,)), chosen)
     distribution = gutenberg_richter.distribution(events.magnitudes)
     completeness = _completeness(selection, distribution)
@@ -94,6 +93,12 @@ def catalogue_sheet(centre: Centre, selection: Selection) -> CatalogueSheet:
         if completeness and not is_cut_off
         else None,
     )
+
+
+def _usual_type(counts: Counter[str]) -> str:
+    """Of the types that are at least half as common as the commonest, this is the one that bulletins prefer."""
+    common = [each for each, count in counts.most_common() if 2 * count >= max(counts.values())]
+    return next((each for each in (*MAGNITUDE_RANKS, *common) if each in common), "")
 
 
 def _completeness(selection: Selection, distribution: Distribution) -> Completeness | None:

@@ -5,7 +5,7 @@ import "../figures/map.js";
 
 const EVERY_MS = 10_000;
 const [NOT_MODIFIED, NOT_FOUND] = [304, 404];
-const UNITS = { day: 86400, hour: 3600, minute: 60 };
+const UNITS = { year: 365.25 * 86400, month: 30.44 * 86400, day: 86400, hour: 3600, minute: 60 };
 const LOCAL_TIME = new Intl.DateTimeFormat("en-GB", {
   ...{ day: "numeric", month: "short", year: "numeric" },
   ...{ hour: "2-digit", minute: "2-digit", second: "2-digit", timeZoneName: "short" },
