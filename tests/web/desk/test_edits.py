@@ -83,6 +83,9 @@ def test_an_event_is_split_and_merged_again(centre, analyst):
     assert analyst.edit(whole, "merge", version=version, other=other).status_code == 200
     assert "12 of 12" in analyst.text(f"/events/{whole.id}")
     assert f"merged now event {whole.id}" in analyst.text(f"/events/{other}")
+    assert not analyst.page(f"/events/{other}").xpath("//*[contains(@data-post, 'accept')]")
+    ((version,),) = rows(centre, "SELECT version FROM events WHERE id = %s", other)
+    assert "now part of event" in analyst.submit(f"/events/{other}/accept", version=version).json()["error"]
 
 
 def test_an_event_that_no_longer_meets_f2_says_so_and_cannot_be_accepted(centre, analyst):
@@ -101,6 +104,7 @@ def test_a_national_centre_is_asked_for_data(centre, edit):
 
 def test_bad_values_are_refused_by_name_and_change_nothing(centre, analyst):
     entry, reading = entry_at(centre, LARGE), reading_ids(centre, LARGE, "CHAR")
+    noise_end = onset("CHAR", LARGE) - timedelta(seconds=1)
     for operation, fields, reason in [
         ("accept", {"version": ""}, "Version: give a whole number"),
         ("relocate", {"depth": "fixed", "depth_km": "nan"}, "Depth km: 'nan' is not a number"),
@@ -108,6 +112,13 @@ def test_bad_values_are_refused_by_name_and_change_nothing(centre, analyst):
         ("reading", {"reading": reading, "time": "noon"}, "Time: 'noon' is not a time"),
         ("reading", {"reading": reading, "time": "9999-12-31T23:59:59-12:00"}, "is not a time"),
         ("reading", {"reading": reading, "phase": "P", "amplitude": "five"}, "Amplitude: 'five' is not a number"),
+        ("reading", {"reading": reading, "amplitude": "1e30"}, "An amplitude lies between"),
+        ("reading", {"reading": reading, "amplitude": "1e9"}, "would give mb 12"),
+        ("reading", {"reading": reading, "period": "0"}, "A period lies between"),
+        ("reading", {"reading": reading, "time_error_s": "-1"}, "An uncertainty lies between"),
+        ("reading", {"reading": reading, "first_motion": "up"}, "write C for up"),
+        ("relocate", {"model": "local"}, "choose ak135 or jb"),
+        ("measure", {"reading": reading, "stream": "x", "start": iso(LARGE), "end": iso(noise_end)}, "so it is noise"),
         ("reading", {"reading": reading}, "Nothing was changed"),
         ("defining", {"reading": reading, "value": "colour"}, "one of time, azimuth, slowness"),
         ("defining", {"reading": reading, "value": "slowness", "to": "on"}, "has no slowness residual"),
@@ -121,6 +132,17 @@ def test_bad_values_are_refused_by_name_and_change_nothing(centre, analyst):
         assert response.status_code == 400, reason
         assert reason in response.json()["error"]
     assert entry_at(centre, LARGE) == entry
+
+
+def test_a_pick_is_added_with_its_values_which_are_then_changed_without_moving_it(centre, edit):
+    time = onset("LIMA", LARGE).replace(microsecond=0)
+    edit("add", station="LIMA", time=iso(time), phase="P", channel="shz", first_motion="c", time_error_s="0,2")
+    added = arrival_at(centre, LARGE, "LIMA").reading
+    assert (added.channel, added.first_motion, added.time_error_s) == ("SHZ", "C", 0.2)
+    told = edit("reading", reading=added.id, first_motion="", time_error_s="0.5")["message"]
+    assert told.endswith("uncertainty 0.5 s (was 0.2 s), no first motion (was C)")
+    changed = arrival_at(centre, LARGE, "LIMA")
+    assert (changed.reading.time, changed.reading.first_motion, changed.codes) == (time, "", "A")
 
 
 def test_the_type_is_set_and_cleared(centre, edit):
