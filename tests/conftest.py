@@ -36,6 +36,13 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_sessionfinish(session, exitstatus):
+    """A run that passed gives its memory back. After a failure, its files stay to be looked at."""
+    if exitstatus == 0 and os.environ.get("PYTEST_DEBUG_TEMPROOT") == MEMORY and not session.config.option.basetemp:
+        shutil.rmtree(session.config._tmp_path_factory.getbasetemp(), ignore_errors=True)
+
+
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("EIDC_DATA_DIR", str(tmp_path / "data"))

@@ -14,8 +14,8 @@ from eidc.model.archive import Span
 from eidc.model.problems import InputError
 from eidc.model.requests.orders import Constraints
 from tests.support.centres import deliver, rows
-from tests.support.command import eidc
 from tests.support.fdsn import served
+from tests.support.in_process import eidc_here
 from tests.support.servers import LOOPBACK, serving, wait_for
 from tests.support.streams import START, STREAM, announced, at, counts, day_file, on_disk, packed, records, store
 
@@ -24,7 +24,7 @@ STATIONS = "network,station,latitude,longitude\nNL,HGN,50.76,5.93\n"
 
 @pytest.fixture
 def run(centre):
-    return lambda *arguments: eidc(*arguments, EIDC_DATABASE_URL=centre.database.url)
+    return lambda *arguments: eidc_here(*arguments, EIDC_DATABASE_URL=centre.database.url)
 
 
 def test_a_growing_day_file_adds_only_its_new_records_and_no_message(centre, run, tmp_path):

@@ -16,7 +16,7 @@ from eidc.gateway import webhooks
 from eidc.model.bulletins.working_list import EventState
 from tests.support.alerts import change, form, quake, receiver, rule, told
 from tests.support.centres import rows
-from tests.support.command import eidc
+from tests.support.in_process import eidc_here
 from tests.support.servers import Relay, Server, listening, wait_for
 
 LISTENER = "datname = current_database() AND query LIKE 'SELECT pg_try_advisory_lock%%eidc alerts%%'"
@@ -93,15 +93,15 @@ def test_the_commands_and_a_server_that_is_killed_in_mid_request(new_centre, tmp
     environment = {"EIDC_DATABASE_URL": centre.database.url}
     (tmp_path / "places.csv").write_text("name,latitude,longitude\nthe dam,33.03,-115.48\n")
     with receiver(404, None) as hook, Relay().running() as relay:
-        added = eidc("alert", "add", "hook", hook.url, "--box", "-10,40,-120,-110", **environment)
+        added = eidc_here("alert", "add", "hook", hook.url, "--box", "-10,40,-120,-110", **environment)
         assert added.stdout.startswith("whsec_")
-        assert eidc("alert", "list", **environment).stdout.split()[1:] == [
+        assert eidc_here("alert", "list", **environment).stdout.split()[1:] == [
             hook.url.replace("hook", "..."),
             "--box",
             "-10,40,-120,-110",
         ]
-        assert "answered 404" in eidc("alert", "test", "hook", **environment).stderr
-        eidc("alert", "places", tmp_path / "places.csv", **environment)
+        assert "answered 404" in eidc_here("alert", "test", "hook", **environment).stderr
+        eidc_here("alert", "places", tmp_path / "places.csv", **environment)
         rule(centre)
         server = Server(tmp_path / "log", "--role", "gateway", "--relay", relay.address, **environment)
         server.start()

@@ -2,45 +2,17 @@
 
 import zlib
 from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-import numba
 import numpy as np
 
-from eidc.resources import cache_folder
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-_njit: Any = numba.njit
-"""Its stubs lack the options that are used here."""
-_QUICK_LOADING = ("0.68.",)
-"""`_load_quickly` relies on Numba's insides, so only these versions use it. Any other loads in Numba's own way."""
+from eidc.machine_code import Function, cached, njit
 
 
 def kernel(function: Function) -> Function:
     """A kernel is called from Python. It is cached on disk, and lets other threads run."""
     _stamp(function)
-    compile_it = _njit(cache=True, nogil=True, error_model="numpy", _nrt=True)
-    try:
-        compiled = compile_it(function)
-    except RuntimeError:
-        # Neither the package's folder nor the user's cache folder can be written to.
-        vars(numba.config)["CACHE_DIR"] = str(cache_folder() / "compiled")
-        compiled = compile_it(function)
-    if compiled is not function and numba.__version__.startswith(_QUICK_LOADING):
-        compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
-    return cast(Function, compiled)
-
-
-def _load_quickly(cache: Any, signature: object, target_context: object) -> object:
-    """Numba would first import all that it needs to compile, which takes longer than loading every kernel."""
-    from numba.core.runtime.nrt import rtsys
-
-    cast(Any, rtsys).initialize(target_context)
-    with cache._guard_against_spurious_io_errors():
-        return cache._load_overload(signature, target_context)
-    return None
+    return cached(function, error_model="numpy", _nrt=True)
 
 
 def helper(function: Function) -> Function:
@@ -56,7 +28,7 @@ def inlined(function: Function) -> Function:
 def _internal(function: Function, *, forceinline: bool) -> Function:
     _stamp(function)
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
-    return cast(Function, _njit(function, forceinline=forceinline, **options))
+    return cast(Function, njit(function, forceinline=forceinline, **options))
 
 
 def _stamp(function: Callable[..., Any]) -> None:

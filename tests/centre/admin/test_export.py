@@ -27,8 +27,8 @@ from eidc.model.problems import InputError
 from eidc.model.requests.orders import Constraints
 from eidc.model.stations import StreamId
 from tests.support.centres import deliver
-from tests.support.command import eidc
 from tests.support.fdsn import autodrm, served
+from tests.support.in_process import eidc_here
 from tests.support.instruments import segment
 from tests.support.reports import DAY, at, earthquake, section, stock
 
@@ -83,9 +83,9 @@ def test_a_station_that_moved_is_located_where_it_stood(source):
 
 def test_a_day_in_css_keeps_its_events_readings_and_samples(source, centre, tmp_path):
     folder, url = tmp_path / "day", source.database.url
-    result = eidc("export", "--day", DAY, "--format", "CSS3.0", "--output", folder, EIDC_DATABASE_URL=url)
+    result = eidc_here("export", "--day", DAY, "--format", "CSS3.0", "--output", folder, EIDC_DATABASE_URL=url)
     assert result.stdout == f"{folder}: events 2, stations 12, channels 1, readings 37, segments 2\n"
-    result = eidc("ingest", folder, EIDC_DATABASE_URL=centre.database.url)
+    result = eidc_here("ingest", folder, EIDC_DATABASE_URL=centre.database.url)
     assert (result.returncode, result.stderr) == (0, "")
 
     for ours, theirs in zip(map(outline, events_of(centre)), map(outline, events_of(source)), strict=True):
@@ -171,7 +171,7 @@ def test_an_unknown_format_is_told_the_known_ones(tmp_path):
 
 @pytest.mark.parametrize("span", [["--start", "2021-03-04"], ["--start", "2021-03-04", "--end", "2021-03-04"]])
 def test_a_faulty_span_is_refused(tmp_path, span):
-    result = eidc("export", *span, "--output", tmp_path / "day.csv")
+    result = eidc_here("export", *span, "--output", tmp_path / "day.csv")
     assert (result.returncode, "--end" in result.stderr) == (1, True)
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
-from obspy.geodetics import locations2degrees
-
 from eidc.centre.core.context import Centre
 from eidc.model.instruments.beams import Beam
 from eidc.model.instruments.epochs import in_network, overlaps
@@ -151,6 +149,8 @@ def _placed(place: Station | Channel, constraints: Constraints) -> bool:
     if place.latitude is None or place.longitude is None:
         return not (constraints.latitude or constraints.longitude or ring)
     if ring:
+        from obspy.geodetics import locations2degrees
+
         distance = float(locations2degrees(ring.latitude, ring.longitude, place.latitude, place.longitude))
         if not within(distance, ring.distance_deg):
             return False

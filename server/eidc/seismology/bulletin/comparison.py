@@ -5,9 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
-
 from eidc.model.events import Event
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
 
@@ -77,6 +74,9 @@ def _delay_s(first: Event, second: Event) -> float:
 def _cheapest_pairing(costs: dict[tuple[int, int], float], rows: int, columns: int) -> dict[int, int]:
     if not costs:
         return {}
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
     # The solver pairs every row, so each gets a column of its own that means "no partner", dearer than all the rest.
     unpaired = sum(costs.values()) + 1
     edges = costs | {(row, columns + row): unpaired for row in range(rows)}

@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, replace
 from datetime import datetime, timedelta
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from eidc.model.event_types import Certainty
 from eidc.model.events import Arrival, Bulletin, Event, Origin
 from eidc.model.readings import Reading, Section
@@ -53,6 +51,8 @@ def merge(lists: Sequence[Bulletin]) -> Bulletin:
 
 def event_groups(lists: Sequence[Bulletin]) -> list[list[CentreSolution]]:
     """J.1: a group holds the solutions that either rule below joins, directly or through others."""
+    from scipy.cluster.hierarchy import DisjointSet
+
     solutions = sorted(
         (CentreSolution(each.agency, event) for each in lists for event in each.events), key=_solution_order
     )

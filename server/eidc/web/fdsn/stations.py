@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
-from obspy.geodetics import locations2degrees
-
 from eidc.centre.core.context import Centre
 from eidc.centre.queries.sites import find_sites, networks_of, stations_changed_after
 from eidc.centre.queries.waveforms import find_streams, span_of
@@ -73,6 +71,8 @@ def _sites_of(centre: Centre, networks: set[str]) -> list[StationBranch]:
 
 def _lies_in(station: Station, area: Constraints) -> bool:
     if ring := area.ring:
+        from obspy.geodetics import locations2degrees
+
         distance_deg = float(locations2degrees(ring.latitude, ring.longitude, station.latitude, station.longitude))
         if not within(distance_deg, ring.distance_deg):
             return False

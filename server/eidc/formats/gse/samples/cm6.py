@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from eidc.machine_code import cached
 
 LINE_WIDTH = 80
 """Longer lines are legal, but crash ObsPy."""
@@ -86,7 +87,7 @@ def _encoded(counts: NDArray[np.int32], start: int, stop: int) -> bytes:
     return characters[: _encode(counts, start, stop, characters)].tobytes()
 
 
-@njit(cache=True, nogil=True)
+@cached
 def _encode(samples: NDArray[np.int32], start: int, stop: int, characters: NDArray[np.uint8]) -> int:
     last = np.int64(samples[start - 1] if start > 0 else 0)
     before_last = np.int64(samples[start - 2] if start > 1 else 0)
@@ -108,7 +109,7 @@ def _encode(samples: NDArray[np.int32], start: int, stop: int, characters: NDArr
     return length
 
 
-@njit(cache=True, nogil=True)
+@cached
 def _decode(text: NDArray[np.uint8], samples: NDArray[np.int32]) -> tuple[int, int, bool]:
     """Return the count of samples, the offset reached, and whether a value was left open there.
 
@@ -134,7 +135,7 @@ def _decode(text: NDArray[np.uint8], samples: NDArray[np.int32]) -> tuple[int, i
     return count, len(text), groups > 0
 
 
-@njit(cache=True, nogil=True)
+@cached
 def _checksum(samples: NDArray[np.int32]) -> int:
     """Each remainder keeps its sign, as in C."""
     total = 0
