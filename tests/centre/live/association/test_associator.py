@@ -9,6 +9,7 @@ import pytest
 from eidc.centre.bulletins.cycle import has_work
 from eidc.centre.bulletins.working_list import form, rework_day
 from eidc.centre.ingest.loading import load_table
+from eidc.centre.live.association.associator import Associator
 from eidc.centre.live.association.learning import learn_network
 from eidc.centre.queries.evidence import gather
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
@@ -97,3 +98,29 @@ def test_a_local_event_is_never_listed_as_a_distant_one_while_it_has_only_p_wave
     assert rows(centre, "SELECT count(*) FROM solutions WHERE abs(latitude - 46.8) + abs(longitude - 8.2) > 3") == [
         (0,)
     ]
+
+
+def test_in_a_swarm_new_events_come_at_once_while_large_ones_are_revised_sparingly(centre):
+    network, quakes = local_network(24), [quake(70), quake(95, north_km=-9), quake(120, east_km=8)]
+    load_network(centre, network)
+    records, first_listed_s = packets(network.stations, quakes, 170), {}
+    with HandPicker(centre) as worker:
+        associator = Associator(centre, lambda: worker.now_s)
+        for first_s, last_s in pairwise([0, *range(72, 172, 2)]):
+            store(centre, [each for each in records if first_s <= (each.end - START).total_seconds() < last_s])
+            worker.run(after_s=2)
+            while associator.take_new_picks() == 0:
+                pass
+            first_listed_s = dict.fromkeys(rows(centre, "SELECT id FROM events"), last_s) | first_listed_s
+        worker.finish()
+    associate_new_picks(centre)
+    assert rows(centre, "SELECT FROM fresh_picks") == []
+    assert [at_s - born_s for at_s, born_s in zip(sorted(first_listed_s.values()), (70, 95, 120), strict=True)] == [
+        pytest.approx(8, abs=4)
+    ] * 3
+    with centre.transaction() as connection:
+        listed = events.entries_of_day(connection, DAY)
+        for entry in listed:
+            large = [each for _, each in events.origins(connection, entry.id) if each.defining_phases >= 40]
+            assert 1 <= len(large) <= 5
+    assert [entry.event.origin.defining_phases for entry in listed] == [pytest.approx(48, abs=3)] * 3
