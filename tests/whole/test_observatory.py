@@ -2,6 +2,8 @@
 
 import signal
 
+import psutil
+
 from eidc.centre.live.alerts.recipients import add_rule
 from eidc.formats import miniseed
 from eidc.model.bulletins.alerts import Criteria
@@ -10,6 +12,13 @@ from tests.support.centres import rows
 from tests.support.live import load_network, packets, picks_of_files, quake, ringserver, stored_picks, values
 from tests.support.servers import serving, wait_for
 from tests.support.streams import archive_files
+
+
+def _is_working(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def test_from_packets_to_a_provisional_event_and_one_alert_through_a_kill(centre, shared, tmp_path):
@@ -22,7 +31,10 @@ def test_from_packets_to_a_provisional_event_and_one_alert_through_a_kill(centre
         with serving(tmp_path / "log", "--seedlink", ring.address, EIDC_DATABASE_URL=centre.database.url) as server:
             wait_for(lambda: stored_picks(centre))
             ring.write(records[len(records) // 2 :])
+            children = [each for each in psutil.Process(server.process.pid).children() if "python" in each.name()]
             server.stop(signal.SIGKILL)
+            assert children
+            wait_for(lambda: not any(map(_is_working, children)))
             server.start()
             expected = picks_of_files(records, tmp_path, network)
             wait_for(lambda: values(stored_picks(centre)) == expected)
