@@ -41,8 +41,8 @@ class Network:
     def now(self):
         return datetime.fromtimestamp(self.now_s, UTC)
 
-    def send(self, centre, stations, first_s, seconds, earthquakes=()):
-        segments = [each for station in stations for each in station_streams(station, earthquakes, first_s, seconds)]
+    def send(self, centre, stations, first_s, seconds):
+        segments = [each for station in stations for each in station_streams(station, (), first_s, seconds)]
         with centre.transaction() as connection:
             store_records(centre, connection, list(miniseed.walk(b"".join(miniseed.write(segments, record_bytes=512)))))
 
