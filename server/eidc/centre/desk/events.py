@@ -11,7 +11,8 @@ from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.days import loose_readings
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.overview import outlines_of_day
-from eidc.centre.queries.evidence import Evidence, gather
+from eidc.centre.desk.waveforms.views import is_local
+from eidc.centre.queries.evidence import OWN_MINUTES, Evidence, gather_around
 from eidc.centre.queries.readings import with_networks
 from eidc.model.bulletins.editions import Edition
 from eidc.model.bulletins.working_list import Action, Entry
@@ -154,7 +155,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
     event, origin = shown.event, shown.event.origin
     heard = {arrival.reading.station_id for arrival in event.arrivals}
     with centre.transaction() as connection:
-        evidence = gather(centre, connection, origin.time, origin.time, *(each.code for each in heard))
+        evidence = gather_around(centre, connection, event)
         of_day = outlines_of_day(centre, connection, shown.entry.day, staff=staff) if shown.is_own else []
         stations, silent = heard_and_silent(evidence, heard, origin.time)
         return EventSheet(
@@ -176,11 +177,13 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
 
 
 def loose_near(centre: Centre, event: Event) -> tuple[list[Arrival], int]:
-    """Explains the next half hour's unassociated readings by the event, best first, and counts those left out."""
+    """Explains the unassociated readings that follow the event by it, best first, and counts those left out."""
     origin = event.origin
     with centre.transaction() as connection:
         loose = loose_readings(connection, origin.time, origin.time + _BODY_WAVES)
-        evidence = gather(centre, connection, origin.time, origin.time)
+        if len(loose) > _LOOSE_EXPLAINED and is_local(event):
+            loose = [each for each in loose if each.time < origin.time + OWN_MINUTES]
+        evidence = gather_around(centre, connection, event, *{each.station for each in loose})
         work = latest_work(connection, loose[:_LOOSE_EXPLAINED])
     explained = [
         joining(event, each, work[each.id], evidence) if each.id in work else evidence.explain(origin, each)

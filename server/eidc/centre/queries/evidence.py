@@ -29,6 +29,10 @@ CODA = timedelta(hours=1)
 """Readings from this long before an origin are read too, so that earlier events can claim their later phases."""
 SURFACE_WAVES = timedelta(hours=2)
 """The longest that any phase travels."""
+OWN_MINUTES = timedelta(minutes=2)
+"""Picks this long before a local event's origin, or after its last arrival, may still be its own."""
+_BUSY = 2000
+"""A centre with more readings than this in the hours around an event is busy."""
 LOCAL_MODEL = "local"
 """This names the operator's layers and curves, beside the global models."""
 
@@ -169,10 +173,27 @@ def gather_for(centre: Centre, event: Event) -> Evidence:
         return gather(centre, connection, time, time, *{each.reading.station for each in event.arrivals})
 
 
-def gather_between(centre: Centre, connection: Connection, span: Span, *more_stations: str) -> Evidence:
-    """Gathers the readings within a span."""
+def gather_around(centre: Centre, connection: Connection, event: Event, *more_stations: str) -> Evidence:
+    """Gathers for showing or editing one event.
+
+    A busy network has tens of thousands of picks in the usual hours. Of those outside the event's own minutes, only
+    the ones in a section can bear on it. Its mb and Ms need the rest, and must take them from `Evidence.by_day`.
+    """
+    time = event.origin.time
+    span = Span(time - CODA, time + SURFACE_WAVES)
+    last = max((each.reading.time for each in event.arrivals), default=time)
+    core = Span(time - OWN_MINUTES, last + OWN_MINUTES) if readings.are_more_than(connection, _BUSY, span) else None
+    stations = {each.reading.station for each in event.arrivals}
+    return gather_between(centre, connection, span, *stations, *more_stations, core=core)
+
+
+def gather_between(
+    centre: Centre, connection: Connection, span: Span, *more_stations: str, core: Span | None = None
+) -> Evidence:
+    """Gathers the readings within a span. Outside a `core`, noise and the readings of no section are left out."""
     start, end = span
-    reported = [stored.reading for stored in readings.reported_between(connection, start, end)]
+    stored = readings.reported_near(connection, span, core) if core else readings.reported_between(connection, *span)
+    reported = [each.reading for each in stored]
     intervals = statements.between(connection, Interval, start, end)
     codes = {each.station for each in reported} | {each.station for each in intervals} | set(more_stations)
     attenuation = local_tables.get(connection, "attenuation")
@@ -181,7 +202,7 @@ def gather_between(centre: Centre, connection: Connection, span: Span, *more_sta
         readings=reported,
         intervals=intervals,
         outages=statements.between(connection, Outage, start, end),
-        noise=statements.between(connection, Noise, start, end),
+        noise=statements.between(connection, Noise, *(core or span)),
         scales=centre.settings.scales,
     )
     profile = profile_named(centre.settings.profile)

@@ -201,6 +201,12 @@ def entries_with_arrivals_in(connection: Connection, span: Span, travel: timedel
     return _entries(connection, condition, [OWN, span.start - travel, span.end, span.start])
 
 
+def entries_holding(connection: Connection, reading_ids: Collection[int], span: Span) -> list[Entry]:
+    """Gives this centre's events whose origin times lie in the span and that have any of these readings."""
+    condition = "agency = %s AND time >= %s AND time < %s AND reading_ids && %s::bigint[]"
+    return _entries(connection, condition, [OWN, *span, list(reading_ids)])
+
+
 def listed_times(connection: Connection, start: datetime, end: datetime) -> dict[int, datetime]:
     """Gives the origin time of each event that this centre lists in the span, by id."""
     query = """

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import replace
 from datetime import datetime
 
+from eidc.model.archive import Span
 from eidc.model.messages.incoming import Item
 from eidc.model.readings import Reading, StoredReading
 from eidc.model.stations import DEFAULT_NETWORK
@@ -22,6 +23,17 @@ def reported_between(
     condition = f"{_REPORTED} AND (%(stations)s::text[] IS NULL OR station = ANY(%(stations)s))"
     wanted = {"start": start, "end": end, "stations": None if stations is None else list(stations)}
     return _select(connection, condition, wanted)
+
+
+def reported_near(connection: Connection, span: Span, core: Span) -> list[StoredReading]:
+    """Returns all of the core's readings, and from the rest of the span those that belong to a section."""
+    condition = f"{_REPORTED} AND (section_id IS NOT NULL OR time BETWEEN %(first)s AND %(last)s)"
+    return _select(connection, condition, {**span._asdict(), "first": core.start, "last": core.end})
+
+
+def are_more_than(connection: Connection, count: int, span: Span) -> bool:
+    query = f"SELECT true FROM readings WHERE {_REPORTED} OFFSET %(count)s LIMIT 1"
+    return bool(scalar(connection, query, {**span._asdict(), "count": count}))
 
 
 def reported_except(connection: Connection, start: datetime, end: datetime, ids: Set[int]) -> list[Reading]:

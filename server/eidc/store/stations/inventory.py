@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import TypeVar
+from functools import lru_cache
+from typing import TypeVar, cast
 
 from eidc.model.instruments.beams import Beam
 from eidc.model.instruments.epochs import Epoch, code_of, in_network, network_of, overlaid
@@ -93,8 +94,14 @@ def epochs(connection: Connection, kind: type[E], codes: Collection[str] | None 
         WHERE kind = %(kind)s AND (%(codes)s::text[] IS NULL OR code = ANY(%(codes)s)) ORDER BY code, id
         """
     wanted = {"kind": _KINDS[kind], "codes": None if codes is None else list(codes)}
-    found = ((network, load(kind, document)) for network, document in connection.execute(query, wanted))
+    found = ((network, cast(E, _loaded(kind, document))) for network, document in connection.execute(query, wanted))
     return [epoch if network_of(epoch) == network else in_network(epoch, network) for network, epoch in found]
+
+
+@lru_cache(maxsize=4096)
+def _loaded(kind: type[Epoch], document: str) -> Epoch:
+    """Every page of a network's event reads all its stations and channels again."""
+    return load(kind, document)
 
 
 def namesakes(connection: Connection, codes: Collection[str]) -> defaultdict[str, list[Station]]:
