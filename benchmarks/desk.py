@@ -5,6 +5,7 @@ The latest day is simulated, received and associated. Each earlier one is simula
 events are the latest day's, moved back. `--local` times only the local day, which `benchmarks.local_day` describes.
 """
 
+import gc
 import itertools
 import os
 import re
@@ -201,6 +202,7 @@ def in_new_centre(day, *measurements):
 
 
 def main():
+    gc.set_threshold(50_000, 20, 20)  # The server runs so.
     os.environ["EIDC_CACHE_DIR"] = str(cache_folder())
     if "--local" not in sys.argv:
         in_new_centre(LATEST, time_pages, time_large_event)

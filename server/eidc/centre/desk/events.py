@@ -14,7 +14,11 @@ from eidc.centre.desk.overview import outlines_of_day
 from eidc.centre.desk.waveforms.views import is_local
 from eidc.centre.queries.evidence import OWN_MINUTES, Evidence, gather_around
 from eidc.centre.queries.readings import with_networks
+from eidc.model.archive import Span
+from eidc.store.reports import readings
 from eidc.model.bulletins.editions import Edition
+from eidc.model.archive import Span
+from eidc.store.reports import readings
 from eidc.model.bulletins.working_list import Action, Entry
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.stations import Station, StationId
@@ -180,9 +184,10 @@ def loose_near(centre: Centre, event: Event) -> tuple[list[Arrival], int]:
     """Explains the unassociated readings that follow the event by it, best first, and counts those left out."""
     origin = event.origin
     with centre.transaction() as connection:
-        loose = loose_readings(connection, origin.time, origin.time + _BODY_WAVES)
-        if len(loose) > _LOOSE_EXPLAINED and is_local(event):
-            loose = [each for each in loose if each.time < origin.time + OWN_MINUTES]
+        span = Span(origin.time, origin.time + _BODY_WAVES)
+        if is_local(event) and readings.are_more_than(connection, _LOOSE_EXPLAINED, span):
+            span = Span(origin.time, origin.time + OWN_MINUTES)
+        loose = loose_readings(connection, *span)
         evidence = gather_around(centre, connection, event, *{each.station for each in loose})
         work = latest_work(connection, loose[:_LOOSE_EXPLAINED])
     explained = [

@@ -11,7 +11,7 @@ from eidc.centre.queries.local_earth import local_earth
 from eidc.formats.earth.attenuation import read_attenuation
 from eidc.model.archive import Span
 from eidc.model.earth import AttenuationTable
-from eidc.model.events import Arrival, Event, Origin
+from eidc.model.events import Arrival, Event, Origin, reading_ids
 from eidc.model.observations import Observations
 from eidc.model.readings import Noise, Reading
 from eidc.model.stations import Interval, Outage, Station, StationId
@@ -47,6 +47,8 @@ class Evidence:
     author: str
     by_day: Callable[[date], NetworkMagnitudes] | None = None
     """Where the observations span less than a day, this brings what the whole day says of the stations."""
+    is_partial: bool = False
+    """It was gathered at a busy centre, and has all the readings only of one event's own minutes."""
     _in_models: dict[str, "Evidence"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -115,8 +117,8 @@ class Evidence:
         depth_km = old.depth_km if old.depth_held else None
         located = locate(event.arrivals, earth.observations, start=old, depth_km=depth_km, profile=earth.profile)
         chosen = {name: getattr(old, name) for name in ("comments", "depth_held", "event_type", "earth_model")}
-        origin = replace(located.origin, **chosen)
-        return self.completed(replace(event, origin=origin, arrivals=located.arrivals))
+        moved = replace(event, origin=replace(located.origin, **chosen), arrivals=located.arrivals)
+        return self.completed(_with_bounds_of(old, moved) if self.is_partial else moved)
 
     def completed(self, event: Event) -> Event:
         """Gives the event the magnitudes, the mechanism and the labels that follow from its origin and arrivals."""
@@ -128,8 +130,12 @@ class Evidence:
     def sized(self, event: Event) -> Event:
         """Works out the event's magnitudes afresh. One that has only local magnitudes needs no other hours."""
         measured = self._magnitudes.measured(event)
-        types = {each.type for origin in (event.origin, measured.origin) for each in origin.magnitudes}
-        if self.by_day and types & {"mb", "Ms"}:
+        both = (*event.origin.magnitudes, *measured.origin.magnitudes)
+        distant = [each for each in both if each.type in ("mb", "Ms")]
+        if self.is_partial and all(each.bound for each in distant) and all(each.phase != "LR" for each in event.arrivals):
+            # A mere bound hardly changes with an edit, and is not worth the seconds that a busy day takes to read.
+            return _with_bounds_of(event.origin, measured)
+        if self.by_day and distant:
             return self._magnitudes.measured(event, self.by_day(event.origin.time.date()))
         return measured
 
@@ -161,6 +167,12 @@ class Evidence:
         return epochs
 
 
+def _with_bounds_of(origin: Origin, event: Event) -> Event:
+    values = [each for each in event.origin.magnitudes if not each.bound]
+    bounds = [each for each in origin.magnitudes if each.bound]
+    return replace(event, origin=replace(event.origin, magnitudes=(*bounds, *values)))
+
+
 def gather(centre: Centre, connection: Connection, start: datetime, end: datetime, *more_stations: str) -> Evidence:
     """Gathers for origins from `start` to `end`. Only stations that were heard from are read, of maybe thousands."""
     return gather_between(centre, connection, Span(start - CODA, end + SURFACE_WAVES), *more_stations)
@@ -181,10 +193,12 @@ def gather_around(centre: Centre, connection: Connection, event: Event, *more_st
     """
     time = event.origin.time
     span = Span(time - CODA, time + SURFACE_WAVES)
-    last = max((each.reading.time for each in event.arrivals), default=time)
-    core = Span(time - OWN_MINUTES, last + OWN_MINUTES) if readings.are_more_than(connection, _BUSY, span) else None
-    stations = {each.reading.station for each in event.arrivals}
-    return gather_between(centre, connection, span, *stations, *more_stations, core=core)
+    stations, core = {*more_stations, *(each.reading.station for each in event.arrivals)}, None
+    if readings.are_more_than(connection, _BUSY, span):
+        # An analyst may have moved an arrival far from the time at which it is reported.
+        times = [time, *(each.reading.time for each in event.arrivals), *readings.times_of(connection, reading_ids(event))]
+        core = Span(min(times) - OWN_MINUTES, max(times) + OWN_MINUTES)
+    return replace(gather_between(centre, connection, span, *stations, core=core), is_partial=core is not None)
 
 
 def gather_between(

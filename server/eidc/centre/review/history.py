@@ -7,7 +7,7 @@ from eidc.centre.bulletins.late_data import corrected
 from eidc.centre.core.context import Centre
 from eidc.centre.review.transaction import ConflictError, Review, reviewing
 from eidc.model.bulletins.working_list import Action, Entry, EventState, Standing
-from eidc.model.events import Event, reading_ids
+from eidc.model.events import Event
 from eidc.model.problems import InputError
 from eidc.store.bulletins import actions, days, events
 from eidc.store.bulletins.actions import REDO, UNDO
@@ -98,9 +98,8 @@ def _has_missed_news(review: Review, action: Action, entry: Entry) -> bool:
     """Tells whether readings have come, changed or gone elsewhere since the action. If not, the event is left alone."""
     seen = max(change.after.last_reading_seen for change in actions.changes(review.connection, action.id))
     event, evidence = entry.event, review.evidence(entry.event)
-    others = (other.event for other in review.neighbours(event.origin.time) if other.id != entry.id)
     return (
         any((each.id or 0) > seen and each.time >= event.origin.time for each in evidence.observations.readings)
         or any(corrected(event, arrival, evidence) != arrival for arrival in event.arrivals)
-        or any(reading_ids(event) & reading_ids(other) for other in others)
+        or bool(review.sharing_readings(entry))
     )

@@ -10,9 +10,10 @@ from eidc.centre.bulletins.analysts_work import Work, latest_work, with_work, wo
 from eidc.centre.bulletins.soundness import brought_up_to_date, judged
 from eidc.centre.bulletins.uniqueness import giving_up
 from eidc.centre.core.context import Centre
-from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence, gather
+from eidc.centre.queries.evidence import SURFACE_WAVES, Evidence, gather, gather_around
 from eidc.centre.queries.whole_days import magnitudes_by_day
 from eidc.centre.review.measurements import MANUAL
+from eidc.model.archive import Span
 from eidc.model.bulletins.working_list import Change, Entry, EventState, Standing
 from eidc.model.events import Event, reading_ids
 from eidc.model.problems import InputError, printable
@@ -20,7 +21,7 @@ from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId, stations_meant
 from eidc.seismology.identification.blasts import marked_again
 from eidc.seismology.magnitudes import NetworkMagnitudes
-from eidc.store.bulletins import actions, events
+from eidc.store.bulletins import actions, events, summaries
 from eidc.store.postgres.database import Connection, Lock, lock
 from eidc.store.reports import readings
 
@@ -65,8 +66,7 @@ class Review:
         return found
 
     def evidence(self, event: Event, *more_stations: str) -> Evidence:
-        stations = {arrival.reading.station for arrival in event.arrivals}
-        return self.evidence_at(event.origin.time, *stations, *more_stations)
+        return replace(gather_around(self.centre, self.connection, event, *more_stations), by_day=self._by_day)
 
     def evidence_at(self, time: datetime, *stations: str) -> Evidence:
         return replace(gather(self.centre, self.connection, time, time, *stations), by_day=self._by_day)
@@ -75,14 +75,14 @@ class Review:
     def _by_day(self) -> Callable[[date], NetworkMagnitudes]:
         return magnitudes_by_day(self.centre, self.connection)
 
-    def neighbours(self, time: datetime) -> list[Entry]:
-        """Gives the listed events that could share readings with an event at this time."""
-        near = events.entries_between(self.connection, time - SURFACE_WAVES, time + SURFACE_WAVES)
-        return [entry for entry in near if entry.state.listed]
+    def sharing_readings(self, entry: Entry) -> list[Entry]:
+        """Gives the other listed events that have any of this one's readings."""
+        holding = events.entries_holding(self.connection, reading_ids(entry.event), _within_reach(entry.event))
+        return [each for each in holding if each.id != entry.id and each.state.listed]
 
     def taken_near(self, event: Event) -> set[int]:
         """Gives the ids of the readings that listed events hold around this one."""
-        return {reading_id for other in self.neighbours(event.origin.time) for reading_id in reading_ids(other.event)}
+        return set(summaries.held_readings(self.connection, *_within_reach(event)))
 
     def work_on(self, chosen: Collection[Reading]) -> Work:
         return latest_work(self.connection, chosen)
@@ -122,10 +122,8 @@ class Review:
     def claim_readings(self, entry: Entry) -> None:
         """F.2: a reading stands in one event. An automatic event gives it up, and a reviewed one refuses to."""
         claimed = reading_ids(entry.event)
-        for other in self.neighbours(entry.event.origin.time):
+        for other in self.sharing_readings(entry):
             shared = [each.reading for each in other.event.arrivals if each.reading.id in claimed]
-            if other.id == entry.id or not shared:
-                continue
             if other.state is EventState.REVIEWED:
                 onset = f"{shared[0].station_id} {shared[0].time:%H:%M:%S}"
                 raise InputError(f"F.2: {onset} belongs to the reviewed event {other.id}; disassociate it there first")
@@ -171,6 +169,11 @@ def station_named(name: StationId, time: datetime, known: Iterable[Station]) -> 
     if len(meant) > 1:
         raise InputError(f"{name} can mean {' or '.join(map(str, meant))}: write the one that you mean")
     return meant[0]
+
+
+def _within_reach(event: Event) -> Span:
+    """Events with origins in this span could share readings with this one."""
+    return Span(event.origin.time - SURFACE_WAVES, event.origin.time + SURFACE_WAVES)
 
 
 def standing(entry: Entry) -> Standing:

@@ -31,6 +31,10 @@ def reported_near(connection: Connection, span: Span, core: Span) -> list[Stored
     return _select(connection, condition, {**span._asdict(), "first": core.start, "last": core.end})
 
 
+def times_of(connection: Connection, ids: Collection[int]) -> list[datetime]:
+    return column(connection, "SELECT time FROM readings WHERE id = ANY(%s)", [list(ids)])
+
+
 def are_more_than(connection: Connection, count: int, span: Span) -> bool:
     query = f"SELECT true FROM readings WHERE {_REPORTED} OFFSET %(count)s LIMIT 1"
     return bool(scalar(connection, query, {**span._asdict(), "count": count}))
