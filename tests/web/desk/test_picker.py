@@ -64,7 +64,7 @@ def test_an_analyst_picks_a_local_event_by_key_and_by_mouse(browser, local_centr
     with analysts_page(browser, local_centre, console, f"/events/{first.id}") as page:
         expect(page.locator(".section .trace")).to_have_count(12)
         expect(page.locator(".section .trace").first).to_contain_text(re.compile(r"S001.*\d\.\d km.*Pg ▲Sg$"))
-        press(page, "W")
+        press(page, "H")
         shows(page, "S001", "EHZ", "EHN", "EHE")
 
         # The keys come faster than the server adds the pick that they change.
@@ -143,3 +143,11 @@ def test_a_distant_events_p_is_set_on_a_lone_vertical(browser, centre, console):
         press(page, told="Retimed ALFA")
         new = arrival_at(centre, LARGE, "ALFA").reading
         assert (new.id, (old.time - new.time).total_seconds()) == (old.id, pytest.approx(LATE_PICK_S, abs=0.1))
+
+
+def test_no_other_control_takes_a_key_of_the_waveforms(local_centre, local_analyst):
+    page = local_analyst.page(f"/events/{local_entries(local_centre)[0].id}")
+    own = " ".join(page.xpath("//*[@id='waveforms']//@data-keys")).split()
+    others = " ".join(page.xpath("//@data-keys[not(ancestor::*[@id='waveforms'])]")).split()
+    # The table's tabs come later in the page, and so yield their numbers to the picker while it is open.
+    assert set(own) & set(others) == set("1234")

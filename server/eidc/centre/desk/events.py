@@ -15,10 +15,7 @@ from eidc.centre.desk.waveforms.views import is_local
 from eidc.centre.queries.evidence import OWN_MINUTES, Evidence, gather_around
 from eidc.centre.queries.readings import with_networks
 from eidc.model.archive import Span
-from eidc.store.reports import readings
 from eidc.model.bulletins.editions import Edition
-from eidc.model.archive import Span
-from eidc.store.reports import readings
 from eidc.model.bulletins.working_list import Action, Entry
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.stations import Station, StationId
@@ -28,6 +25,7 @@ from eidc.store.bulletins import actions, editions, events, review_queue, summar
 from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline
 from eidc.store.postgres.database import Connection
+from eidc.store.reports import readings
 
 _SAME_EVENT = timedelta(seconds=60)
 _SAME_EVENT_KM = 600
@@ -87,7 +85,9 @@ class EventSheet:
     origins: list[PastOrigin]
     others: list[tuple[Outline, float]]
     """Other agencies' solutions, and how many km away."""
-    of_day: list[Outline]
+    earlier: Outline | None
+    later: Outline | None
+    """These two are the day's events on either side of it."""
     mergeable: list[Outline]
     actions: list[Action]
     ndcs: list[str]
@@ -161,6 +161,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
     with centre.transaction() as connection:
         evidence = gather_around(centre, connection, event)
         of_day = outlines_of_day(centre, connection, shown.entry.day, staff=staff) if shown.is_own else []
+        rest = [each for each in of_day if each.event_id != event.id]
         stations, silent = heard_and_silent(evidence, heard, origin.time)
         return EventSheet(
             shown=shown,
@@ -170,10 +171,9 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
             curves=_curves(event, evidence.in_model_of(origin)),
             origins=_origins(connection, shown, staff),
             others=other_solutions(connection, event),
-            of_day=of_day,
-            mergeable=[
-                each for each in of_day if each.event_id != event.id and abs(each.time - origin.time) < _MERGEABLE
-            ],
+            earlier=next((each for each in reversed(rest) if each.time < origin.time), None),
+            later=next((each for each in rest if each.time > origin.time), None),
+            mergeable=[each for each in rest if abs(each.time - origin.time) < _MERGEABLE],
             actions=actions.on_events(connection, [shown.entry.id]) if staff else [],
             ndcs=[each.code for each in ndcs.every(connection)] if staff else [],
             earth_models=evidence.earth_models,

@@ -132,7 +132,11 @@ class Evidence:
         measured = self._magnitudes.measured(event)
         both = (*event.origin.magnitudes, *measured.origin.magnitudes)
         distant = [each for each in both if each.type in ("mb", "Ms")]
-        if self.is_partial and all(each.bound for each in distant) and all(each.phase != "LR" for each in event.arrivals):
+        if (
+            self.is_partial
+            and all(each.bound for each in distant)
+            and all(each.phase != "LR" for each in event.arrivals)
+        ):
             # A mere bound hardly changes with an edit, and is not worth the seconds that a busy day takes to read.
             return _with_bounds_of(event.origin, measured)
         if self.by_day and distant:
@@ -196,7 +200,8 @@ def gather_around(centre: Centre, connection: Connection, event: Event, *more_st
     stations, core = {*more_stations, *(each.reading.station for each in event.arrivals)}, None
     if readings.are_more_than(connection, _BUSY, span):
         # An analyst may have moved an arrival far from the time at which it is reported.
-        times = [time, *(each.reading.time for each in event.arrivals), *readings.times_of(connection, reading_ids(event))]
+        reported = readings.times_of(connection, reading_ids(event))
+        times = [time, *reported, *(each.reading.time for each in event.arrivals)]
         core = Span(min(times) - OWN_MINUTES, max(times) + OWN_MINUTES)
     return replace(gather_between(centre, connection, span, *stations, core=core), is_partial=core is not None)
 

@@ -94,14 +94,16 @@ def epochs(connection: Connection, kind: type[E], codes: Collection[str] | None 
         WHERE kind = %(kind)s AND (%(codes)s::text[] IS NULL OR code = ANY(%(codes)s)) ORDER BY code, id
         """
     wanted = {"kind": _KINDS[kind], "codes": None if codes is None else list(codes)}
-    found = ((network, cast(E, _loaded(kind, document))) for network, document in connection.execute(query, wanted))
+    found = (
+        (network, cast(E, _loaded(_KINDS[kind], document))) for network, document in connection.execute(query, wanted)
+    )
     return [epoch if network_of(epoch) == network else in_network(epoch, network) for network, epoch in found]
 
 
 @lru_cache(maxsize=4096)
-def _loaded(kind: type[Epoch], document: str) -> Epoch:
+def _loaded(kind_name: str, document: str) -> Epoch:
     """Every page of a network's event reads all its stations and channels again."""
-    return load(kind, document)
+    return load(next(kind for kind, name in _KINDS.items() if name == kind_name), document)
 
 
 def namesakes(connection: Connection, codes: Collection[str]) -> defaultdict[str, list[Station]]:
