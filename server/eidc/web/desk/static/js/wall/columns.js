@@ -31,9 +31,9 @@ export function drawGap(context, left, top, width, height) {
   context.beginPath();
   context.rect(left, top, width, height);
   context.clip();
-  context.globalAlpha = width < 4 ? 0.9 : 0.15;
+  context.globalAlpha = width < 4 ? 0.9 : 0.08;
   context.fill();
-  context.globalAlpha = 0.6;
+  context.globalAlpha = 0.45;
   context.beginPath();
   for (let x = left - height; x < left + width; x += 7) {
     context.moveTo(x, top + height);

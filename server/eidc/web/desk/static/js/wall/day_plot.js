@@ -59,7 +59,7 @@ function draw() {
   const context = freshContext(find("canvas", box), box.clientWidth, box.clientHeight);
   const [scale, inks] = [countsALine(), [colour("trace"), colour("accent")]];
   context.fillStyle = context.strokeStyle = colour("amber");
-  for (const [from, to] of plot.gaps) {
+  for (const [from, to] of trueGaps()) {
     for (let line = Math.floor((from - start) / lineS); start + line * lineS < to; line += 1) {
       drawGap(context, x(from, line), middle(line) - pitch / 2, Math.max(2, x(to, line) - x(from, line)), pitch);
     }
@@ -106,12 +106,14 @@ function eventMarks(place) {
 }
 
 /** The wait for the next packet is no gap. */
+const trueGaps = () => plot.gaps.filter(([start, end]) => end < plot.now || end - start > 60);
+
 function summaryOf(scale) {
   const day = isoTime(plot.start).slice(0, 10);
   const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
   const events = counted(plot.events.length, "event");
   if (plot.extremes.every(Number.isNaN)) return `${day}: no samples, ${events}.`;
-  const gaps = plot.gaps.filter(([start, end]) => end < plot.now || end - start > 60);
+  const gaps = trueGaps();
   const missingS = missingBefore(gaps, Infinity);
   const length = missingS < 600 ? `${Number(missingS.toFixed(2))} s` : `${Math.round(missingS / 60)} min`;
   const missing = gaps.length ? `${counted(gaps.length, "gap")} of ${length} in all, hatched` : "no gaps";

@@ -63,7 +63,8 @@ export class LiveTrace {
     this.scaleNote.textContent = Number.isNaN(mean) ? "no data" : `±${brief(peak)}`;
     const context = freshContext(this.canvas, width, height);
     context.fillStyle = context.strokeStyle = colours.gap;
-    for (const [start, stop] of gapsIn(shown)) drawGap(context, left + start, 4, stop - start, height - 8);
+    // A blank at the left may be the time before the stream began.
+    for (const [start, stop] of gapsIn(shown)) if (start) drawGap(context, left + start, 4, stop - start, height - 8);
     context.fillStyle = colours.trace;
     drawColumns(context, shown, left, (value) => height * (0.5 - (FILLED_SHARE * (value - mean)) / (peak || 1)));
     context.font = "bold 10px sans-serif";

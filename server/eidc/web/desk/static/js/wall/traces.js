@@ -34,7 +34,7 @@ function currentWindow() {
   const { minutes, band } = valuesOf(form);
   const [step, end] = [(60 * minutes) / width, Date.now() / 1000 + ahead - lag];
   const first = Math.floor(end / step) + 1 - width;
-  return { fields: { minutes, band, width, lag }, width, height: box?.height, step, end, first };
+  return { fields: { minutes, band, width, lag }, width, height: Math.floor(box?.height), step, end, first };
 }
 
 /** An answer is dropped if the view has changed meanwhile. */
