@@ -22,9 +22,9 @@ def eidc(*arguments, stdin=None, **environment):
     return result
 
 
-def run(*arguments):
+def run(*arguments, stdin=None):
     """In this process, which spares each command the loading of the compiled code."""
-    return CliRunner().invoke(build_app(), list(map(str, arguments)), catch_exceptions=False)
+    return CliRunner().invoke(build_app(), list(map(str, arguments)), input=stdin, catch_exceptions=False)
 
 
 def sections_of(page):

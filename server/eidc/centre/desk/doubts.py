@@ -1,5 +1,7 @@
 """These rules say why an event deserves an analyst's look before the others."""
 
+import math
+
 from eidc.model.events import Event
 
 _FEW_STATIONS = 4
@@ -18,12 +20,15 @@ def breaches(event: Event) -> list[str]:
 
 def is_local(event: Event) -> bool:
     """A local event was read only by stations near it, so it is placed to within kilometres."""
-    return event.origin.farthest_deg is not None and event.origin.farthest_deg <= _LOCAL_DEG
+    if event.origin.farthest_deg is not None:
+        return event.origin.farthest_deg <= _LOCAL_DEG
+    size = event.preferred_magnitude
+    return size is not None and size.type.lower() in ("ml", "md")
 
 
 def doubts(event: Event) -> list[str]:
     """The event need not have its arrivals."""
-    origin, stations = event.origin, event.origin.defining_stations or 0
+    origin, stations = event.origin, event.origin.defining_stations or math.inf
     found = [f"fails {rule}" for rule in breaches(event)]
     if event.log_odds is not None and event.log_odds < _WEAK_LOG_ODDS:
         found.append("low odds")

@@ -1,8 +1,9 @@
 """This module gathers where the stations are, how they are doing, and their residuals over time."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
@@ -21,6 +22,7 @@ from eidc.store.stations import bare_codes, inventory
 
 _OPEN_DAYS_JUDGED, _DAYS_JUDGED = 9, 14
 """An archive can open hundreds of days at once."""
+_BUSY_EVENTS, _KEPT_S = 300, 600
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,10 +80,9 @@ def network(centre: Centre, day: date | None, *, staff: bool) -> Network:
     if day and day not in known:
         raise NotFoundError(f"Nothing has come for {day}.")
     day = day or next((each for each in known if each < centre.now().date()), known[-1] if known else None)
-    listing = _listing(centre, staff)
-    health = {each.station_id: each for each in station_health(centre, day, listing)} if day else {}
     with centre.transaction() as connection:
-        has_events = bool(day and listing(connection, day))
+        event_count = len(outlines_of_day(centre, connection, day, staff=staff)) if day else 0
+    health = {each.station_id: each for each in _health(centre, day, event_count, staff)} if day else {}
     rows = [StationRow(name_of(each), stations.get(each), health.get(each)) for each in sorted({*stations, *health})]
     return Network(
         sorted(rows, key=lambda row: (not (row.health and row.health.findings), not row.health)),
@@ -89,7 +90,7 @@ def network(centre: Centre, day: date | None, *, staff: bool) -> Network:
         day,
         max((each for each in known if day and each < day), default=None),
         min((each for each in known if day and each > day), default=None),
-        has_events,
+        has_events=event_count > 0,
     )
 
 
@@ -147,6 +148,20 @@ def other_findings(centre: Centre, station: StationId, *, staff: bool) -> tuple[
     }
     own = (row.health for row in found.rows if row.health and row.health.station_id.may_be(station))
     return found.day, [finding for health in own for finding in health.findings if finding not in untimely]
+
+
+def _health(centre: Centre, day: date, event_count: int, staff: bool) -> list[StationDay]:
+    """A busy day takes seconds to judge, so its verdicts are kept for some minutes."""
+    period = int(centre.now().timestamp() // _KEPT_S)
+    kept = _kept_health(centre.database, day, staff, period) if event_count >= _BUSY_EVENTS else []
+    if not kept:
+        kept[:] = station_health(centre, day, _listing(centre, staff))
+    return kept
+
+
+@lru_cache(maxsize=8)
+def _kept_health(*_key: Hashable) -> list[StationDay]:
+    return []
 
 
 def _listing(centre: Centre, staff: bool) -> Listing:

@@ -41,7 +41,7 @@ _SCALES = (0.15, 1.2)
 
 Waves = NDArray[Any]
 """There is one record for each event. `slipped_s` is how much later the wave was due after each of `SLIPS`."""
-_WAVE = np.dtype(
+WAVE = np.dtype(
     [
         *(("event_id", "i8"), ("due", "f8"), ("slipped_s", "f4", len(SLIPS))),
         *((name, "f4") for name in ("sigma_s", "distance_deg", "depth_deg", "back_azimuth", "slowness")),
@@ -108,7 +108,7 @@ class _Network:
         gradients, sigmas_s = self._gradients(source, rows[:count], phases[:count])
         steps, covariances, others = self._without_each(event, index, source, scale)
         variances = (scale * sigmas_s) ** 2 + np.einsum("si,sij,sj->s", gradients, covariances, gradients)
-        waves = np.zeros(count, _WAVE)
+        waves = np.zeros(count, WAVE)
         waves["event_id"], waves["depth_deg"] = event.id or 0, (origin.depth_km or 0) / KM_PER_DEGREE
         waves["due"] = due[:count] + (gradients * steps).sum(axis=1)
         waves["slipped_s"] = due[count:].reshape(count, -1) - due[:count, None]

@@ -10,7 +10,7 @@ from eidc.model.stations import AtStation
 from eidc.store.postgres.database import Connection, scalar
 from eidc.store.postgres.documents import load
 
-BUNCH_S = 300
+BUNCH_S = 600
 _BUNCHES = f"""
     SELECT station, network, min(time) AS time, count(*) AS readings FROM ({{}}) AS loose
     GROUP BY station, network, date_bin('{BUNCH_S} seconds', time, 'epoch')
@@ -19,7 +19,7 @@ _BUNCHES = f"""
 
 @dataclass(frozen=True, slots=True)
 class Bunch(AtStation):
-    """A bunch is one station's unassociated readings of five minutes, with the time of the first."""
+    """A bunch is one station's unassociated readings of ten minutes, with the time of the first."""
 
     station: str
     network: str

@@ -33,7 +33,7 @@ _LOOKS = {
     Stage.ACCEPTED: "good circle",
     Stage.REJECTED: "faint cross",
 }
-_BANDS_OF_STATIONS = 40
+_BANDS_OF_STATIONS = 24
 
 
 @dataclass(frozen=True, slots=True)

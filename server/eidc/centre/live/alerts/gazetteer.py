@@ -7,16 +7,17 @@ import gzip
 import json
 from array import array
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import distribution
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eidc.model.bulletins.alerts import Place
 from eidc.model.events import Event
 from eidc.regions import region_of
-from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth, unit_vectors
+from eidc.seismology.geometry import KM_PER_DEGREE, Floats, distance_and_azimuth, unit_vectors
 
 _REACH_KM = 200
 _OWN_WEIGHT = 0.5
@@ -40,18 +41,21 @@ class PlaceIndex:
         self._names, self._offsets = b"".join(encoded), np.cumsum([0, *map(len, encoded)], dtype=np.int32)
         self._latitudes, self._longitudes = np.asarray(latitudes)[order], np.asarray(longitudes)[order]
         self._populations = np.asarray(populations or [0] * len(names), np.int32)[order]
+        self._around = lru_cache(maxsize=16)(self._places_around)
 
     def nearest(self, latitude: float, longitude: float) -> Place | None:
-        """Only the band of latitudes within reach is searched."""
-        reach_deg = 1.01 * _REACH_KM / KM_PER_DEGREE
+        """A network's events lie together, so the places around each whole degree are found only once."""
+        near, vectors = self._around(round(latitude), round(longitude))
+        return self._place(near[np.argmax(vectors @ unit_vectors(latitude, longitude))]) if len(near) else None
+
+    def _places_around(self, latitude: int, longitude: int) -> tuple[NDArray[np.intp], Floats]:
+        """Gives the places that are within reach of any point that rounds to this one, and their unit vectors."""
+        reach_deg = 1.01 * _REACH_KM / KM_PER_DEGREE + 0.5
         first, end = np.searchsorted(self._latitudes, [latitude - reach_deg, latitude + reach_deg])
         east_deg = (self._longitudes[first:end] - longitude + 180) % 360 - 180
         widest = np.cos(np.radians(min(90, abs(latitude) + reach_deg)))
         near = first + np.flatnonzero(np.abs(east_deg) * widest <= reach_deg)
-        if not len(near):
-            return None
-        cosines = unit_vectors(self._latitudes[near], self._longitudes[near]) @ unit_vectors(latitude, longitude)
-        return self._place(near[np.argmax(cosines)])
+        return near, unit_vectors(self._latitudes[near], self._longitudes[near])
 
     def largest_within(
         self, latitude: float, longitude: float, half_height_deg: float, half_width_deg: float
