@@ -105,14 +105,14 @@ class _Trial:
             return None
         # A sound station may be early or late throughout, but the more so the less often.
         shares = np.linspace(-1, 1, 13)
-        sound = self._scores(np.outer(shares, self._tolerances_s))
-        totals = sound.sum(axis=1) - 4.5 * shares**2
-        as_sound, to_beat = sound[np.argmax(totals)], totals.max() + _CLEARLY_BETTER
+        as_sound = self._scores(np.outer(shares, self._tolerances_s)).sum(axis=1) - 4.5 * shares**2
+        to_beat = as_sound.max() + _CLEARLY_BETTER
         found = [each for each in (*self._wrong_clock(), *self._slips(), *self._moved()) if each.score > to_beat]
         if not found:
             return None
         best = max(found, key=lambda each: each.score)
-        gains = np.cumsum(np.bincount(self._ages, self._scores(best.delays_s) - as_sound))
+        # The fault has been mended if the latest days fit better without it.
+        gains = np.cumsum(np.bincount(self._ages, self._scores(best.delays_s) - self._scores(0.0)))
         return self._described(best) if gains.min() > _CONTRADICTED else None
 
     def _wrong_clock(self) -> Iterator[_Explanation]:
@@ -208,7 +208,7 @@ class _Trial:
     def _hits(self, delays_s: Floats | float) -> np.ndarray:
         return np.asarray(np.abs(self._misses_s(delays_s)) <= _ON_TIME_SIGMAS * self._sigmas_s)
 
-    def _scores(self, delays_s: Floats) -> Floats:
+    def _scores(self, delays_s: Floats | float) -> Floats:
         """Gives each wave's part of the score."""
         densities = np.exp(-0.5 * (self._misses_s(delays_s) / self._sigmas_s) ** 2) / (
             np.sqrt(2 * np.pi) * self._sigmas_s

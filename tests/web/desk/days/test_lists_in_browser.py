@@ -54,7 +54,7 @@ def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analy
         def shown():
             return [int(each) for each in page.locator("tr[data-key]:not([hidden]) [data-main]").all_text_contents()]
 
-        queue, field = shown(), page.get_by_label("Filter")
+        queue, field = shown(), page.get_by_label("Filter", exact=True)
         for text, wanted in answers.items():
             field.fill(text)
             assert set(shown()) == wanted, text
@@ -93,7 +93,7 @@ def test_a_real_peers_list_stands_beside_ours(browser, new_centre, console):
         expect(page.locator("#lists .badge")).to_have_text(["only theirs", "in both", "only ours"])
         expect(page.locator("desk-map[data-drawn] .mark")).to_have_count(3)
         page.get_by_role("link", name="MOS").first.click()
-        expect(page.locator("#event")).to_contain_text("MOS CEL 1")
+        expect(page.locator("#event")).to_contain_text("MOS IEL 1, CEL 1")
         expect(page.locator(".readings tr[data-key]")).to_have_count(12)
         page.goto(DAY_PAGE)
         page.get_by_label("List").select_option(index=3)
