@@ -5,7 +5,7 @@ PACKAGES := --quiet --constraint constraints.txt --editable '.[dev]'
 # The tests start eidc many times, and without its bytecode each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo desk test pytest warm-up collect lint
+.PHONY: demo desk test pytest warm-up collect browser lint
 
 demo: .venv/compiled
 	$(BIN)/eidc demo --folder demo-data
@@ -14,10 +14,10 @@ desk: .venv/compiled
 	$(BIN)/eidc demo --folder demo-data --desk
 
 test: .venv/installed
-	$(MAKE) --no-print-directory --jobs 3 pytest lint
+	$(MAKE) --no-print-directory --jobs 4 pytest lint
 
 # Three workers keep two cores busy, since many tests wait for servers.
-pytest: warm-up collect
+pytest: warm-up collect browser
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 warm-up: .venv/installed
@@ -27,6 +27,9 @@ warm-up: .venv/installed
 collect: .venv/installed
 	$(BIN)/python -m compileall -q server
 	$(BIN)/pytest --collect-only -qq > .venv/collected || { cat .venv/collected; false; }
+
+browser: .venv/installed
+	$(BIN)/python -m tests.support.browser
 
 lint: .venv/installed
 	$(BIN)/ruff check

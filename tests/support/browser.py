@@ -13,7 +13,8 @@ from tests.support.fdsn import served
 
 WAIT_MS = 120_000
 """The first relocation on a machine compiles the locator."""
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+"""The headless shell comes first, since it does the same work in half the time."""
 _INSTALL_SECONDS = 600
 _ADVICE = (
     "The browser tests need Chromium, and could neither find nor install it. Install it with "
@@ -89,10 +90,19 @@ def _install_with_playwright():
 def _install_with_apt():
     if shutil.which("apt-get") and os.geteuid() == 0:
         _run("apt-get", "update")
-        _run("apt-get", "install", "--yes", "--no-install-recommends", "chromium", "fonts-liberation")
+        for package in _NAMES[:2]:
+            _run("apt-get", "install", "--yes", "--no-install-recommends", package, "fonts-liberation")
+            if shutil.which(package):
+                return
 
 
 def _run(*command):
     with suppress(OSError, subprocess.TimeoutExpired):
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, timeout=_INSTALL_SECONDS, check=False)
+
+
+if __name__ == "__main__":
+    # `make test` installs it once beforehand, where several workers would race. If that fails, the tests say so.
+    with suppress(RuntimeError), chromium():
+        pass

@@ -4,26 +4,18 @@ import obspy
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium
+from tests.support.browser import WAIT_MS
 from tests.support.centres import deliver_mail, rows
 from tests.support.desk import PASSWORD
 from tests.support.fdsn import served
 from tests.support.reports import report
-
-expect.set_options(timeout=120_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture
 def tabs(browser, centre):
     complaints = []
     with served(centre) as url, browser.new_context(base_url=url, viewport={"width": 1280, "height": 720}) as context:
-        context.set_default_timeout(120_000)
+        context.set_default_timeout(WAIT_MS)
         context.on("console", lambda message: complaints.append(message.text))
         context.on("weberror", lambda error: complaints.append(error.error.stack))
         yield context
@@ -39,6 +31,7 @@ def log_in(page, next):
 
 
 def click(page, *names, told):
+    page.bring_to_front()
     for name in names:
         page.get_by_role("button", name=name).last.click()
     expect(page.locator("#notice")).to_contain_text(told)
