@@ -77,7 +77,8 @@ def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analy
         whys = page.locator(".readings tbody td:nth-child(14), .readings .cause")
         assert whys.evaluate_all("cells => cells.length && cells.every(cell => cell.scrollWidth <= cell.clientWidth)")
         field.fill("res>0,5")
-        expect(page.locator(".hint")).to_contain_text("1 of 10 matches")
+        late = sum(round(each.time_residual_s, 1) > 0.5 for each in entry_at(centre, LARGE).event.arrivals)
+        expect(page.locator(".hint")).to_contain_text(f"{late} of 10 match")
 
 
 def test_a_real_peers_list_stands_beside_ours(browser, new_centre, console):
