@@ -6,6 +6,7 @@ from typing import Any
 
 from psycopg.rows import class_row
 
+from eidc.model.bulletins.editions import OWN
 from eidc.model.bulletins.working_list import Action, Change, Standing
 from eidc.model.events import Arrival
 from eidc.model.readings import Reading
@@ -14,8 +15,8 @@ from eidc.store.postgres.database import Connection, scalar
 from eidc.store.postgres.documents import dump, load
 
 UNDO, REDO = "undo", "redo"
-_LONGEST_JOURNEY = timedelta(hours=7)
-"""No reading, however an analyst has retimed it, lies farther than this from its origin."""
+_LONGEST_JOURNEY, _ORIGIN_MOVES = timedelta(hours=7), timedelta(hours=1)
+"""An origin lies at most the first before a reading, and no relocation puts it more than the second after one."""
 
 
 def add(
@@ -68,17 +69,18 @@ def last_arrivals(connection: Connection, readings: Collection[Reading]) -> dict
         return {}
     query = """
         SELECT DISTINCT ON (reading_id) reading_id, action_id, solutions.id AS solution_id
-        FROM solutions
-        JOIN action_changes AS change
-            ON change.event_id = solutions.event_id AND (after->>'solution_id')::bigint = solutions.id
-        JOIN actions ON actions.id = action_id,
+        FROM events
+        JOIN action_changes ON action_changes.event_id = events.id
+        JOIN actions ON actions.id = action_id
+        JOIN solutions ON solutions.id = (after->>'solution_id')::bigint,
         unnest(reading_ids) AS reading_id
-        WHERE time BETWEEN %(start)s AND %(end)s AND after->>'state' = 'reviewed'
+        WHERE agency = %(own)s AND day BETWEEN %(start)s::date AND %(end)s::date
+            AND time BETWEEN %(start)s AND %(end)s AND after->>'state' = 'reviewed'
             AND undone_by IS NULL AND operation <> ALL(%(steps)s) AND reading_id IN (SELECT unnest(%(ids)s::bigint[]))
         ORDER BY reading_id, action_id DESC
         """
     times = [each.time for each in readings]
-    span = {"start": min(times) - _LONGEST_JOURNEY, "end": max(times) + _LONGEST_JOURNEY}
+    span = {"start": min(times) - _LONGEST_JOURNEY, "end": max(times) + _ORIGIN_MOVES, "own": OWN}
     rows = connection.execute(query, span | {"steps": [UNDO, REDO], "ids": [each.id for each in readings]}).fetchall()
     held = events.solutions(connection, list({row.solution_id for row in rows}))
     arrivals = {(event.origin.id, each.reading.id): each for event in held for each in event.arrivals}

@@ -1,6 +1,5 @@
 """Two analysts work at random on one centre, from pages that may be out of date, while the centre goes on."""
 
-from dataclasses import replace
 from datetime import timedelta
 
 from eidc.centre.admin.reprocessing import reprocess
@@ -17,7 +16,7 @@ from eidc.store.reports import readings
 from tests.centre.review.sequences.ledger import UNSET, Ledger
 from tests.support.reports import DAY, at
 
-EDITS = {"measure": 8, "rename": 2, "switch": 3, "leave_out": 1, "add": 2, "disassociate": 3, "associate": 4}
+EDITS = {"measure": 8, "rename": 2, "switch": 3, "leave_out": 1, "add": 2, "disassociate": 5, "associate": 5}
 EDITS |= {"split": 4, "merge": 5, "relocate": 2, "set_type": 1, "accept": 2, "comment": 1, "reject": 1, "form": 2}
 STEPS = {"edit": 44, "undo": 11, "redo": 8, "late": 2, "correct": 4, "work": 3, "issue": 2, "reprocess": 1}
 
@@ -30,6 +29,14 @@ class Shift:
     def entries(self):
         with self.centre.transaction() as connection:
             return {entry.id: entry for entry in stored.entries_of_day(connection, DAY)}
+
+    def begin(self):
+        """Half of the first event's readings get work at once, so that the later steps have much to lose."""
+        page, changes = next(iter(self.entries().values())), {}
+        with reviewing(self.centre, "A") as review:
+            for arrival in page.event.arrivals[::2]:
+                changes |= self.measure(review, page, arrival)
+        self.ledger.enter("A", changes)
 
     def take_a_step(self):
         step, analyst, before = self._one_of(STEPS), self.random.choice("AB"), self.entries()
@@ -99,10 +106,14 @@ class Shift:
         if not page.event.arrivals:
             raise InputError("there is nothing to choose")
         with reviewing(self.centre, analyst, seen={page.id: page.version}) as review:
-            assert shown(now[page.id]) == shown(page), "an edit was taken from a page that was out of date"
-            changes = getattr(self, operation)(review, page, self.random.choice(page.event.arrivals)) or {}
+            assert (shown(now[page.id]), now[page.id].state) == (shown(page), page.state), "the page was out of date"
+            changes = getattr(self, operation)(review, page, self._an_arrival(page)) or {}
         self.pages[analyst] = (after := self.entries())[page.id]
         self.ledger.enter(analyst, changes | self._unpredicted(changes, after))
+
+    def _an_arrival(self, page):
+        worked = [each for each in page.event.arrivals if self.ledger.of("reading", each.reading.id)]
+        return self.random.choice(worked if worked and self.random.random() < 0.6 else page.event.arrivals)
 
     def _unpredicted(self, changes, entries):
         """An analyst who gives a reading a name or an event for which no time is predicted takes its mark away."""
@@ -150,17 +161,18 @@ class Shift:
         phases.disassociate(review, page.id, [arrival.reading.id])
 
     def associate(self, review, page, _):
-        phases.associate(review, page.id, self._loose(review, 2))
+        phases.associate(review, page.id, self._loose(review, page, 1))
 
-    def form(self, review, *_):
-        events.form(review, self._loose(review, 12))
+    def form(self, review, page, _):
+        events.form(review, self._loose(review, page, 12))
 
-    def _loose(self, review, most):
+    def _loose(self, review, page, most):
         """Those that bear work come first, since they are the ones that can lose it."""
-        reviewed = (each.event for each in self.entries().values() if each.state == "reviewed")
+        reviewed = (each.event for each in self.entries().values() if each.state == "reviewed" or each.id == page.id)
         held = {arrival.reading.id for event in reviewed for arrival in event.arrivals}
-        loose = [each.reading.id for each in readings.reported_between(review.connection, at(10), at(11))]
-        loose = sorted(set(loose) - held, key=lambda number: not self.ledger.of("reading", number))
+        later = readings.reported_between(review.connection, page.event.origin.time, at(11))
+        loose = [each.reading.id for each in later if each.reading.id not in held]
+        loose = sorted(loose, key=lambda number: not self.ledger.of("reading", number))
         return loose[:most]
 
     def split(self, review, page, _):
@@ -193,12 +205,11 @@ class Shift:
         return {("event", page.id, "type"): type}
 
     def accept(self, review, page, _):
-        kept = events.accept(review, page.id).event
-        assert not page.state.listed or (kept.arrivals, kept.origin.magnitudes) == shown(page)[1:3]
+        kept = events.accept(review, page.id)
+        assert not page.state.listed or shown(kept) == shown(page)
 
     def comment(self, review, page, _):
-        kept = events.comment(review, page.id, "seen").event
-        assert (kept.arrivals, kept.origin.magnitudes) == shown(page)[1:3]
+        assert shown(events.comment(review, page.id, "seen")) == shown(page)
 
     def reject(self, review, page, _):
         events.reject(review, page.id)
@@ -209,8 +220,11 @@ def on(arrival, **values):
 
 
 def shown(entry):
-    event = entry.event
-    return entry.state, event.arrivals, event.origin.magnitudes, replace(event.origin, id=None), event.comments
+    """Gives what an analyst judges an event by, as finely as its page shows it."""
+    event, origin = entry.event, entry.event.origin
+    rows = [(each.reading, each.phase, each.time_defining, each.codes, each.magnitudes) for each in event.arrivals]
+    place = round(origin.latitude, 2), round(origin.longitude, 2), round(origin.depth_km), origin.earth_model
+    return rows, origin.magnitudes, round(origin.time.timestamp(), 1), place, event.type
 
 
 def check_ms(event):

@@ -32,6 +32,7 @@ def test_an_analysts_work_stays(new_centre, new_database, stocked, seed):
     network, database = stocked
     shift = Shift(network(new_centre(database_url=new_database(database)), Random(seed)))
     assert len(shift.entries()) == 2
+    shift.begin()
     for _ in range(STEPS):
         shift.take_a_step()
     shift.work()
