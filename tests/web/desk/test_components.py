@@ -148,3 +148,13 @@ def test_a_local_section_is_short_and_has_the_models_p_and_s_at_every_station(as
         assert (trace["channel"], peak_s) == ("EHT", pytest.approx(s_s + 0.06, abs=0.05))
     assert all(each["due"] == each["predicted"]["Sg"] for each in ask(phase="S")["traces"])
     assert local_analyst.get("/events/1/waveforms/station?station=S00*").status_code == 404
+
+
+def test_the_predictions_follow_the_model_that_the_analyst_chose(local_centre, local_analyst, ask):
+    local_analyst.edit(local_entries(local_centre)[0], "relocate", model="jb").raise_for_status()
+    event = local_entries(local_centre)[0].event
+    predicted = {each["station"]: each["predicted"] for each in ask()["traces"]}
+    for each in filter(lambda each: each.time_defining, event.arrivals):
+        due = each.reading.time.timestamp() - each.time_residual_s
+        assert predicted[each.reading.station][each.phase] == pytest.approx(due, abs=0.002)
+    assert abs(event.origin.time - QUAKES[0].time) > timedelta(seconds=0.02)

@@ -67,6 +67,10 @@ def test_an_analyst_picks_a_local_event_by_key_and_by_mouse(browser, local_centr
         press(page, "H")
         shows(page, "S001", "EHZ", "EHN", "EHE")
 
+        page.locator(".readings tr", has_text="S003").last.locator("th").click()
+        shows(page, "S003", "EHZ", "EHN", "EHE")
+        expect(page.locator(".readings tr.cursor")).to_contain_text("IAML")
+
         # The keys come faster than the server adds the pick that they change.
         press(page, "}")
         shows(page, UNPICKED, "EHZ", "EHN", "EHE")
@@ -143,6 +147,9 @@ def test_a_distant_events_p_is_set_on_a_lone_vertical(browser, centre, console):
         press(page, told="Retimed ALFA")
         new = arrival_at(centre, LARGE, "ALFA").reading
         assert (new.id, (old.time - new.time).total_seconds()) == (old.id, pytest.approx(LATE_PICK_S, abs=0.1))
+        press(page, "2")
+        expect(page.locator(".picker")).to_have_text("There are no samples of ALFA around this phase.")
+        press(page, "Enter", told="Nothing was set")
 
 
 def test_no_other_control_takes_a_key_of_the_waveforms(local_centre, local_analyst):

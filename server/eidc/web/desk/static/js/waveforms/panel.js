@@ -27,6 +27,7 @@ function openViewer(station) {
   find("[data-command=picker]").ariaPressed = panel.classList.toggle("picking", isPicker);
   remember("picker is open", isPicker);
   picker.followed = pickWithKey(cursorRow()?.dataset.key);
+  picker.forgetAnswers();
   hold("");
   if (isPicker) picker.open(station);
   else section.load();
@@ -63,7 +64,7 @@ function showView(values) {
 function useToolAtHairline() {
   const trace = picker.trace();
   if (!isEditable()) return;
-  if (!trace || picker.list.ariaBusy === "true") return tell("Nothing was set: the traces are not shown yet.", "refused");
+  if (!trace || picker.list.ariaBusy === "true") return tell("Nothing was set: no traces are shown yet.", "refused");
   if (!panel.dataset.holding) return tell("Choose P, S or Measure first, with 1, 2 or m.", "refused");
   if (panel.dataset.holding !== "measure") return useTool(picker, trace, picker.time);
   const [onset, end] = [onsetOf(trace.station, "P")?.time, trace.start + trace.length];

@@ -21,7 +21,7 @@ export class Picker extends Viewer {
   hairline = html("div", { class: "hairline" }, html("span"));
   answers = new Map();
 
-  /** The predictions and the order of the stations change with the origin. */
+  /** The predictions and the order of the stations change with the origin, and a live event gains samples. */
   forgetAnswers() {
     this.answers.clear();
   }
@@ -38,12 +38,11 @@ export class Picker extends Viewer {
 
   async fetch({ phase, band, unit, axes, sensor = "" }) {
     ({ stations: this.stations } = await this.answerTo("waveforms/stations", { phase }));
-    if (!this.stations.length) return { traces: [], limits: this.limits };
-    const place = Math.max(0, this.place());
+    this.station ||= this.stations[0]?.station;
+    const place = this.place();
+    if (place < 0) return { traces: [], limits: this.limits };
     const answerAt = (index) =>
       this.answerTo("waveforms/station", { phase, band, unit, axes, sensor, station: this.stations[index].station });
-    this.station = this.stations[place].station;
-    this.listStations();
     const answer = await answerAt(place);
     if (place + 1 < this.stations.length) answerAt(place + 1);
     return answer;
@@ -70,7 +69,7 @@ export class Picker extends Viewer {
     const [before] = this.traces;
     const isSameView = before && before.station === traces[0]?.station && this.shownView.phase === phase;
     this.limits = limits;
-    this.setTraces(traces.map(labelled), "There are no samples around this phase.");
+    this.setTraces(traces.map(labelled), `There are no samples of ${this.station ?? "any station"} around this phase.`);
     const { sensor } = form.elements;
     const shown = sensors.includes(sensor.value) ? sensor.value : sensors[0];
     sensor.replaceChildren(...sensors.map((name, index) => new Option(name, index ? name : "", false, name === shown)));
@@ -80,6 +79,7 @@ export class Picker extends Viewer {
     if (isSameView) this.setWindow(...this.window.map((end) => end + before.zero - this.zero()));
     else this.setWindow(...(this.kept?.map((end) => end + this.anchor() - this.zero()) ?? this.firstWindow()));
     if (isSameView) this.point(this.time);
+    else if (this.chosen?.station === this.station) this.pointAtWave();
     else this.turnTo(this.wave);
   }
 
@@ -101,7 +101,7 @@ export class Picker extends Viewer {
     });
     stationChoice.replaceChildren(...options);
     stationChoice.value = this.station;
-    find("[data-station-place]").textContent = options.length ? `${this.place() + 1} of ${options.length}` : "";
+    find("[data-station-place]").textContent = this.place() < 0 ? "" : `${this.place() + 1} of ${options.length}`;
   }
 
   /** The table's cursor leads the picker to its reading's station. */
@@ -139,13 +139,18 @@ export class Picker extends Viewer {
     return this.limits[0] < time - this.zero() && time - this.zero() < this.limits[1] ? time : this.zero();
   }
 
-  /** Puts the hairline on a wave: a P on the vertical, and an S on a horizontal. */
+  /** Chooses the station's pick of a wave, and puts the hairline there. */
   turnTo(wave) {
     this.wave = wave;
     if (!this.traces.length) return;
     if (waveOf(this.chosen?.phase) !== wave || this.chosen.station !== this.station) this.chosen = undefined;
     this.choose(this.chosenPick());
-    this.point(this.anchor(), wave === "P" ? 0 : this.row || this.traces.length - 1);
+    this.pointAtWave();
+  }
+
+  /** A P is read on the vertical, and an S on a horizontal. */
+  pointAtWave() {
+    this.point(this.anchor(), this.wave === "P" ? 0 : this.row || this.traces.length - 1);
   }
 
   /** Moves the hairline, and brings it into view. */

@@ -26,7 +26,8 @@ export class Trace {
 
   /** An amplitude for ML stands only on the channel that it was measured on, and only in its own units. */
   setPicks(picks, chosen) {
-    const isShown = (pick) => !pick.isAmplitude || (this.unit === "wa" && (pick.channel ?? this.channel) === this.channel);
+    const isShown = ({ isAmplitude, channel = this.channel }) =>
+      !isAmplitude || (this.unit === "wa" && channel === this.channel);
     for (const { button, band } of this.picks) for (const element of [button, band]) element.remove();
     this.picks = picks.filter(isShown).map((pick) => {
       const look = `${pick.look} ${pick.isAmplitude ? "amplitude" : ""} ${pick.key === chosen ? "cursor" : ""}`;
