@@ -1,9 +1,12 @@
 """A busy centre reads only an event's own minutes, and an analyst's edits must come out as at a quiet one."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from eidc.centre.queries import evidence
+from eidc.model.events import Magnitude
 from eidc.model.times import iso
+from eidc.store.bulletins import events
 from tests.support.desk import Visitor
 from tests.support.local_desk import QUAKES, UNPICKED, local_entries, true_onset
 
@@ -31,3 +34,15 @@ def test_edits_and_the_page_need_only_the_events_own_minutes(new_local_centre, m
         gathered = evidence.gather_around(centre, connection, local_entries(centre)[0].event)
     assert max(each.time for each in gathered.observations.readings) < QUAKES[2].time
     assert reviewed(centre) == expected
+
+
+def test_a_bound_on_ms_stays_through_edits(local_centre, local_analyst, monkeypatch):
+    monkeypatch.setattr(evidence, "_BUSY", 10)
+    entry, bound = local_entries(local_centre)[0], Magnitude("Ms", 2.9, bound="<")
+    origin = replace(entry.event.origin, magnitudes=(bound, *entry.event.origin.magnitudes))
+    with local_centre.transaction() as connection:
+        events.save(connection, replace(entry, event=replace(entry.event, origin=origin)), local_centre.now())
+    for operation in ("disassociate", "relocate"):
+        reading_id = entry.event.arrivals[0].reading.id
+        local_analyst.edit(local_entries(local_centre)[0], operation, reading=reading_id).raise_for_status()
+        assert local_entries(local_centre)[0].event.origin.magnitudes[0] == bound

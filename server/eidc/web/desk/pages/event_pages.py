@@ -38,7 +38,8 @@ def event_page(visit: Visit, event_id: int) -> Response:
 def loose_readings(visit: Visit, event_id: int) -> Response:
     event = _shown(visit, event_id).event
     arrivals, left_out = loose_near(visit.centre, event)
-    return visit.page("event/loose.html", event=event, arrivals=arrivals, left_out=left_out)
+    scale = {"units": points.units_for(event), "is_local": is_local(event)}
+    return visit.page("event/loose.html", 200, event=event, arrivals=arrivals, left_out=left_out, **scale)
 
 
 def _shown(visit: Visit, event_id: int) -> Shown:
