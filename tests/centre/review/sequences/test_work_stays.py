@@ -27,7 +27,7 @@ def stocked(request, new_database):
     return request.param, conninfo_to_dict(url)["dbname"]
 
 
-@pytest.mark.parametrize("seed", range(SEQUENCES))
+@pytest.mark.parametrize("seed", range(1, SEQUENCES + 1))
 def test_an_analysts_work_stays(new_centre, new_database, stocked, seed):
     network, database = stocked
     shift = Shift(network(new_centre(database_url=new_database(database)), Random(seed)))
