@@ -95,7 +95,8 @@ def test_work_that_an_earlier_release_stored_is_known_by_its_codes(centre, analy
 
 
 def test_an_undo_does_not_take_back_what_a_colleague_has_set_in_another_event(centre, analyst, colleague, entry):
-    other, moved = analyst.working_list()[1], ids(entry, "ALFA")
+    other, entry = analyst.working_list()
+    moved = ids(entry, "ALFA")
     analyst.do(phases.disassociate, entry.id, moved)
     colleague.do(phases.associate, other.id, moved)
     colleague.do(phases.revise, other.id, moved[0], {"period_s": 0.7})
