@@ -26,7 +26,7 @@ def crawl(visitor):
             link = urldefrag(path.partition("?")[0] + link if link.startswith("?") else link).url
             kind = "".join(each for each in link if not each.isdigit())
             kind = link if link.startswith("/events") else "/stations/" if link.startswith("/stations/") else kind
-            if kind not in seen and not link.startswith("/login"):
+            if kind not in seen and not link.startswith(("/login", "/fdsnws", "/feeds")):
                 seen.add(kind)
                 waiting.append(link)
 
