@@ -77,9 +77,8 @@ def test_an_events_page_tells_plainly_how_it_stands_after_each_change(centre):
     assert "private" not in visitor.text(page)
     undo(centre, "duty")
     assert listed(visitor) == [entry.id]
-    change(centre, entry, state=EventState.REVIEWED)
-    centre.now.advance(seconds=5)
-    assert "Reviewed. A seismologist" in visitor.text(page)
+    imported = form(centre, quake(centre, age_s=900), EventState.REVIEWED)
+    assert "Reviewed. A seismologist" in visitor.text(f"/earthquakes/{imported.id}")
 
     heir = form(centre, quake(centre, ml=3.6))
     change(centre, entry, state=EventState.MERGED, merged_into=heir.id)
@@ -104,6 +103,13 @@ def test_a_private_list_shows_only_what_was_issued(centre):
     assert listed(visitor) == []
     assert "It had been reported as: Magnitude 3.4" in visitor.text(f"/earthquakes/{issued.id}")
     assert visitor.get(f"/earthquakes/{draft.id}").status_code == 404
+
+
+def test_another_centres_solution_in_a_feb_is_reviewed_by_its_own_mark(centre):
+    ours, theirs = (form(centre, quake(centre, analysis="m", author=each)) for each in (centre.settings.code, "STO"))
+    issue(centre, ours, theirs, kind="FEB")
+    assert "Automatic." in hidden(centre).text(f"/earthquakes/{ours.id}")
+    assert "Reviewed." in hidden(centre).text(f"/earthquakes/{theirs.id}")
 
 
 def test_aftershocks_do_not_push_the_mainshock_off_the_page(centre):

@@ -31,7 +31,7 @@ from eidc.seismology.inversion.depth import DepthLikelihood
 from eidc.seismology.location import depth_likelihood
 from eidc.seismology.location.trials import located_again
 from eidc.store.alerts import places
-from eidc.store.bulletins import events, summaries
+from eidc.store.bulletins import events, review_queue, summaries
 
 MOST_TRACES = 24
 MOST_EARLIER = 50
@@ -88,6 +88,7 @@ class Dossier(SourceStudy):
     made_at: datetime
     state: EventState | None = None
     """An event from a file has none."""
+    is_accepted: bool = False
     editions: Sequence[str] = ()
     asked_id: int | None = None
     roughly_placed: int = 0
@@ -115,6 +116,7 @@ def dossier_at(centre: Centre, event_id: int) -> Dossier:
     event = with_paths(entry.event, evidence)
     with centre.transaction() as connection:
         gazetteer, holding = Gazetteer(places.every(connection)), summaries.editions_holding(connection, entry.id)
+        is_accepted = review_queue.is_accepted(connection, entry)
     is_placed = event.origin.latitude is not None
     traces, recorded = whole_section(centre, event, reach_of(event).view, MOST_TRACES) if is_placed else ([], 0)
     return Dossier(
@@ -126,6 +128,7 @@ def dossier_at(centre: Centre, event_id: int) -> Dossier:
         source=f"data centre {centre.settings.code}",
         made_at=centre.now(),
         state=entry.state,
+        is_accepted=is_accepted,
         editions=[f"{kind} {number}" for solution, kind, number in holding if solution == event.origin.id],
         asked_id=event_id,
         roughly_placed=roughly_placed,

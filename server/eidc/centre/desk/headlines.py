@@ -25,5 +25,5 @@ def headlines(connection: Connection, outlines: Sequence[Outline]) -> list[Headl
     loaded = briefs.without_arrivals(connection, [each.solution_id for each in outlines])
     return [
         Headline(outline, event, gazetteer.place_of(event) if is_local(event) else region_of(event))
-        for outline, (event, _, _) in zip(outlines, loaded, strict=True)
+        for outline, (event, _) in zip(outlines, loaded, strict=True)
     ]

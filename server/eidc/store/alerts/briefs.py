@@ -20,16 +20,15 @@ class _Origins:
     log_odds: float | None = None
 
 
-def without_arrivals(connection: Connection, solution_ids: Sequence[int]) -> list[tuple[Event, datetime, bool]]:
-    """Gives these solutions in their order, each with the time at which it was made and whether it is reviewed."""
+def without_arrivals(connection: Connection, solution_ids: Sequence[int]) -> list[tuple[Event, datetime]]:
+    """Gives these solutions in their order, each with the time at which it was made."""
     query = """
-        SELECT event_id, document::text, created_at, state = 'reviewed' AND solution_id = wanted AS is_reviewed
+        SELECT event_id, document::text, created_at
         FROM unnest(%s::bigint[]) WITH ORDINALITY AS listed (wanted, position)
-            JOIN solutions ON solutions.id = wanted JOIN events ON events.id = event_id
-        ORDER BY position
+        JOIN solutions ON solutions.id = wanted ORDER BY position
         """
     found = []
-    for event_id, document, created_at, is_reviewed in connection.execute(query, [list(solution_ids)]):
+    for event_id, document, created_at in connection.execute(query, [list(solution_ids)]):
         part = load(_Origins, document)
         event = Event(
             id=event_id,
@@ -40,5 +39,5 @@ def without_arrivals(connection: Connection, solution_ids: Sequence[int]) -> lis
             verdicts=part.verdicts,
             log_odds=part.log_odds,
         )
-        found.append((event, created_at, is_reviewed or part.origin.analysis == "m"))
+        found.append((event, created_at))
     return found

@@ -12,7 +12,7 @@ _FEW_STATIONS = 5
 _NO_EVIDENCE = "This is no evidence of an explosion: many ordinary earthquakes get the same result."
 _STATES = {
     EventState.AUTOMATIC: "Automatic, and not reviewed",
-    EventState.REVIEWED: "Reviewed by an analyst",
+    EventState.REVIEWED: "Edited by an analyst, and not yet accepted",
     EventState.REJECTED: "Rejected by an analyst",
     EventState.WITHDRAWN: "No longer in the working list",
     EventState.REPORTED: "As another agency reported it",
@@ -60,7 +60,7 @@ def verdict_on(dossier: Dossier) -> Verdict:
 def standing_of(dossier: Dossier) -> str:
     state = _STATES.get(dossier.state) if dossier.state else _ANALYSES.get(dossier.event.origin.analysis)
     issued = f"; issued in {', '.join(dossier.editions)}" if dossier.editions else ""
-    return (state or "Not stated") + issued
+    return ("Reviewed by an analyst" if dossier.is_accepted else state or "Not stated") + issued
 
 
 def cautions(dossier: Dossier) -> Iterator[str]:
@@ -73,6 +73,8 @@ def cautions(dossier: Dossier) -> Iterator[str]:
         yield "This event is not in the centre's working list, and another solution may have taken its place."
     elif dossier.state is EventState.AUTOMATIC or (dossier.state is None and origin.analysis == "a"):
         yield "No analyst has reviewed this solution, and it may change."
+    elif dossier.state is EventState.REVIEWED and not dossier.is_accepted:
+        yield "An analyst has not finished with this solution, and it may change."
     if event.type:
         label = " ".join(filter(None, (event.type_certainty, event.type)))
         yield f"Its bulletin labels it “{label}”. That is its author's statement, and no finding of this report."

@@ -2,16 +2,21 @@
 
 import json
 import re
+from dataclasses import replace
 from statistics import median
 
 import pytest
 
+from eidc.centre.desk.dossier import dossier_at
+from eidc.centre.desk.public.earthquakes import public_event
 from eidc.centre.live.alerts.standing import alerts_of
 from eidc.model.bulletins.working_list import EventState
+from eidc.web.report.wording import standing_of
 from tests.support.alerts import rule, told
 from tests.support.centres import rows
 from tests.support.desk import LARGE, Visitor, entry_at
-from tests.support.local_desk import QUAKES, VP_KM_S, VS_KM_S, local_entries
+from tests.support.fdsn import issue_events
+from tests.support.local_desk import LOCAL_DAY, QUAKES, VP_KM_S, VS_KM_S, local_entries
 
 
 def offered(page):
@@ -96,3 +101,39 @@ def test_confirm_and_withdraw_each_tell_every_recipient_once(local_centre, local
         ("duty", f"confirmed the alerts of event {first.id}; accepted event {first.id}"),
         ("duty", f"withdrew the alerts of event {first.id}; rejected event {first.id}: a sonic boom"),
     ]
+
+
+def test_an_event_is_reviewed_everywhere_or_nowhere(local_centre, local_analyst):
+    def is_reviewed():
+        """The public's page, the feed, the wall and the report must agree."""
+        feed = local_analyst.get("/earthquakes/feed/v1.0/summary/all_day.geojson").json()["features"]
+        (answer,) = {
+            "Reviewed. A seismologist" in local_analyst.text(f"/earthquakes/{now().id}"),
+            feed[1]["properties"]["status"] == "reviewed",
+            "accepted" in local_analyst.get("/wall/status").json()["parts"]["events"],
+            standing_of(dossier_at(local_centre, now().id)).startswith("Reviewed"),
+        }
+        return answer
+
+    def is_issued_as_reviewed():
+        return public_event(private, now().id).item.status == "reviewed"
+
+    def now():
+        return local_entries(local_centre)[1]
+
+    def issue():
+        issue_events(local_centre, "CEL", LOCAL_DAY, [now().event])
+
+    private = replace(local_centre, settings=local_centre.settings.model_copy(update={"public_provisional": False}))
+    local_analyst.edit(now(), "comment", text="is this real?")
+    issue()
+    assert (is_reviewed(), is_issued_as_reviewed()) == (False, False)
+    local_analyst.edit(now(), "comment", text="it is")
+    local_analyst.edit(now(), "accept")
+    assert (is_reviewed(), is_issued_as_reviewed()) == (True, False)
+    local_analyst.submit("/undo")
+    assert not is_reviewed()
+    local_analyst.submit("/redo")
+    issue()
+    local_analyst.edit(now(), "comment", text="felt in town")
+    assert (is_reviewed(), is_issued_as_reviewed()) == (True, True)

@@ -20,7 +20,7 @@ from eidc.model.bulletins.working_list import Entry, EventState
 from eidc.model.events import Event
 from eidc.store.alerts import alerts, places, rules
 from eidc.store.bulletins import events
-from eidc.store.bulletins.review_queue import Stage, stages
+from eidc.store.bulletins.review_queue import is_accepted
 from eidc.store.postgres.database import Connection, will_pass
 
 _BATCH = 50
@@ -46,11 +46,6 @@ def announce_changes(centre: Centre) -> bool:
                     raise
                 log.exception("the alerts of event %d could not be made", entry.id)
     return len(changed) == _BATCH
-
-
-def is_confirmed(connection: Connection, entry: Entry) -> bool:
-    """Only Accept confirms an event, since an analyst may well edit one on the way to rejecting it."""
-    return entry.state is EventState.REVIEWED and stages(connection, entry.day, entry.id)[entry.id] is Stage.ACCEPTED
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,17 +75,17 @@ class _Announcer:
     def _is_wanted(self, rule: AlertRule, entry: Entry) -> bool:
         age = self.centre.now() - entry.event.origin.time
         is_fresh = rule.criteria.any_age or age <= timedelta(minutes=self.centre.settings.alert_max_age_minutes)
-        return is_fresh and meets(entry.event, rule.criteria, reviewed=is_confirmed(self.connection, entry))
+        return is_fresh and meets(entry.event, rule.criteria, reviewed=is_accepted(self.connection, entry))
 
     def _update(self, rule: AlertRule, entry: Entry, last: Alert) -> None:
-        reviewed = is_confirmed(self.connection, entry)
+        reviewed = is_accepted(self.connection, entry)
         if reviewed and not last.reviewed:
             self._tell(rule, AlertKind.UPDATE, "Confirmed: ", entry)
         elif reviewed != last.reviewed or has_changed(self._as_told(last), entry.event, reviewed=reviewed):
             self._tell(rule, AlertKind.UPDATE, "Update: ", entry)
 
     def _tell(self, rule: AlertRule, kind: AlertKind, prefix: str, entry: Entry) -> None:
-        item = self._item(entry.event, "reviewed" if is_confirmed(self.connection, entry) else "automatic")
+        item = self._item(entry.event, "reviewed" if is_accepted(self.connection, entry) else "automatic")
         queue_alert(self.centre, self.connection, rule, kind, f"{prefix}{item.summary}, {item.status}", item)
 
     def _withdraw(self, rule: AlertRule, entry: Entry, last: Alert) -> None:

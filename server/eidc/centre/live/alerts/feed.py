@@ -10,6 +10,7 @@ from eidc.centre.queries.events import find_events, freshest_public
 from eidc.formats.events.news import NewsItem, coordinates, feature, milliseconds
 from eidc.model.requests.orders import PREFERRED_MAGNITUDE, Constraints, Range
 from eidc.store.alerts import briefs, places
+from eidc.store.bulletins import review_queue
 from eidc.store.postgres.database import Connection
 
 LEVELS = {"significant": 6.25, "4.5": 4.5, "2.5": 2.5, "1.0": 1.0, "all": None}
@@ -53,7 +54,12 @@ def news_items(centre: Centre, connection: Connection, keys: Sequence[int]) -> I
     """Yields these solutions of the public's catalogue in their order, without their arrivals."""
     gazetteer = Gazetteer(places.every(connection))
     for first in range(0, len(keys), _BATCH):
-        for event, updated, reviewed in briefs.without_arrivals(connection, keys[first : first + _BATCH]):
+        batch = keys[first : first + _BATCH]
+        accepted = review_queue.accepted(connection, batch)
+        for key, (event, updated) in zip(batch, briefs.without_arrivals(connection, batch), strict=True):
+            # A FEB can hold another centre's solution, of which only that centre's own mark is known.
+            is_foreign = event.origin.author not in ("", centre.settings.code)
+            reviewed = key in accepted or (is_foreign and event.origin.analysis == "m")
             yield NewsItem(
                 event=event,
                 place=gazetteer.place_of(event),

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from eidc.centre.core.context import Centre
-from eidc.centre.live.alerts.announcing import is_confirmed
 from eidc.centre.review import event_operations
 from eidc.centre.review.transaction import ConflictError, Review
 from eidc.model.bulletins.alerts import Alert, Undelivered
@@ -13,6 +12,7 @@ from eidc.model.bulletins.working_list import Entry
 from eidc.model.health.diagnoses import Diagnosis, fault, ok, warning
 from eidc.store.alerts import alerts
 from eidc.store.bulletins import events
+from eidc.store.bulletins.review_queue import is_accepted
 from eidc.store.postgres.database import Connection
 
 _FAILURES_SHOWN_FOR = timedelta(days=7)
@@ -41,7 +41,7 @@ def standing_of(centre: Centre, event_id: int) -> AlertStanding | None:
             return None
         # The mark is read first, so that alerts which are made meanwhile are not missed.
         is_due, sent = alerts.is_changed(connection, event_id), alerts.of_event(connection, event_id)
-        can_confirm = entry.state.listed and not is_confirmed(connection, entry)
+        can_confirm = entry.state.listed and not is_accepted(connection, entry)
     return AlertStanding(sent, is_due, can_confirm, can_withdraw=entry.state.listed)
 
 
@@ -53,7 +53,7 @@ def alerts_of(centre: Centre, event_id: int) -> list[Alert]:
 
 def confirm(review: Review, event_id: int) -> Entry:
     """To confirm an alert is to accept its event, so that the list and the alerts cannot disagree."""
-    if is_confirmed(review.connection, review.entry(event_id, listed=False)):
+    if is_accepted(review.connection, review.entry(event_id, listed=False)):
         raise ConflictError(f"The alerts of event {event_id} are confirmed already.")
     review.note("confirm", f"confirmed the alerts of event {event_id}")
     return event_operations.accept(review, event_id)
