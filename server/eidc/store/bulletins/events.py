@@ -258,5 +258,11 @@ def agency_of(connection: Connection, event_id: int) -> str:
 
 
 def agencies(connection: Connection) -> list[str]:
-    """Lists the other agencies whose events are held."""
-    return column(connection, "SELECT DISTINCT agency FROM events WHERE agency <> %s ORDER BY agency", [OWN])
+    """Lists the other agencies whose events are held. It steps through the index, and reads one entry for each."""
+    query = """
+        WITH RECURSIVE held (name) AS (
+            SELECT min(agency) FROM events
+            UNION ALL SELECT (SELECT min(agency) FROM events WHERE agency > name) FROM held WHERE name IS NOT NULL)
+        SELECT name FROM held WHERE name <> %s ORDER BY name
+        """
+    return column(connection, query, [OWN])

@@ -18,8 +18,9 @@ def states(connection: Connection, now: datetime, stored_since: datetime) -> lis
         LATERAL (
             SELECT max(upper(span)) AS last_sample, max(updated_at) AS stored_at, max(1 / sample_rate) AS interval_s,
                 range_agg(
-                    tstzrange(lower(span), upper(span) + interval '1 second' * %(gap)s / sample_rate, '[]')) AS runs
-            FROM archive_blocks, unnest(spans) AS span
+                    tstzrange(lower(span), upper(span) + make_interval(secs => %(gap)s / sample_rate), '[]')) AS runs
+            -- In a select list, unnest need not store its rows.
+            FROM archive_blocks, LATERAL (SELECT unnest(spans) AS span) AS unnested
             WHERE stream_id = streams.id AND last_hour >= last.hour - %(counted)s) AS recent
         WHERE stored_at >= %(since)s ORDER BY 1, 2, 3, 4
         """
