@@ -66,7 +66,7 @@ class Backlog:
 
 
 _SEARCH_CHARACTERS = 300
-OUTGOING_MATCHES = "concat(recipient, ' ', subject, ' ', outbox.state) ~ %(pattern)s"
+OUTGOING_MATCHES = "concat(recipient, ' ', subject, ' ', outbox.state) ~ ALL(%(patterns)s::text[])"
 # Whatever is typed on the request page, and holds no data, was meant as a request.
 _ONLY_ASKS = """
     coalesce((SELECT bool_and(kind IN ('REQUEST', 'SUBSCRIPTION') OR (route = 'web' AND kind = 'UNREADABLE'))
@@ -74,7 +74,7 @@ _ONLY_ASKS = """
     """
 _DISMISSED = "(state = 'held' AND dismissed)"
 _IN_BOX = {
-    Box.INBOX: f"(%(pattern)s <> '' OR NOT ({_DISMISSED} OR {_ONLY_ASKS}))",
+    Box.INBOX: f"(cardinality(%(patterns)s::text[]) > 0 OR NOT ({_DISMISSED} OR {_ONLY_ASKS}))",
     Box.REQUESTS: _ONLY_ASKS,
     Box.HELD: "state = 'held' AND NOT dismissed",
     Box.DISMISSED: _DISMISSED,
@@ -90,10 +90,14 @@ _OUTGOING = """
     """
 
 
-def pattern_for(search: str) -> str:
-    """Matches the words in either case. The database's own `lower` may know no accented letter."""
-    cases = ({each, each.lower()[0], each.upper()[0]} for each in search[:_SEARCH_CHARACTERS])
-    return "".join(f"[{''.join(each)}]" if len(each) > 1 else re.escape(*each) for each in cases)
+def patterns_for(search: str) -> list[str]:
+    """Each matches one word in either case. The database's own `lower` may know no accented letter."""
+
+    def in_either_case(letter: str) -> str:
+        cases = {letter, letter.lower()[0], letter.upper()[0]}
+        return f"[{''.join(cases)}]" if len(cases) > 1 else re.escape(letter)
+
+    return ["".join(map(in_either_case, word)) for word in search[:_SEARCH_CHARACTERS].split()]
 
 
 def incoming(connection: Connection, box: Box, search: str, before: int | None, count: int) -> list[Incoming]:
@@ -107,10 +111,10 @@ def incoming(connection: Connection, box: Box, search: str, before: int | None, 
             (SELECT coalesce(sum(problems), 0) FROM items WHERE message_id = messages.id) AS problems
         FROM messages
         WHERE {_IN_BOX[box]} AND (%(before)s::bigint IS NULL OR id < %(before)s)
-            AND concat(sender, ' ', from_line, ' ', ndc) ~ %(pattern)s
+            AND concat(sender, ' ', from_line, ' ', ndc) ~ ALL(%(patterns)s::text[])
         ORDER BY id DESC LIMIT %(count)s
         """
-    wanted = {"pattern": pattern_for(search), "before": before, "count": count}
+    wanted = {"patterns": patterns_for(search), "before": before, "count": count}
     return connection.cursor(row_factory=class_row(Incoming)).execute(query, wanted).fetchall()
 
 
@@ -120,7 +124,7 @@ def outgoing(connection: Connection, search: str, before: int | None, count: int
             AND {OUTGOING_MATCHES}
         ORDER BY id DESC LIMIT %(count)s
         """
-    wanted = {"pattern": pattern_for(search), "before": before, "count": count}
+    wanted = {"patterns": patterns_for(search), "before": before, "count": count}
     return connection.cursor(row_factory=class_row(Outgoing)).execute(query, wanted).fetchall()
 
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from eidc.store.mail.mailboxes import OUTGOING_MATCHES, pattern_for
+from eidc.store.mail.mailboxes import OUTGOING_MATCHES, patterns_for
 from eidc.store.postgres.database import Connection, scalar
 
 _QUEUE_AGAIN = """
@@ -26,10 +26,10 @@ def resend(connection: Connection, mail_id: int, state: str, resends: int, name:
 
 
 def resend_undelivered(connection: Connection, search: str, name: str, now: datetime) -> int:
-    values = {"pattern": pattern_for(search), "name": name, "now": now}
+    values = {"patterns": patterns_for(search), "name": name, "now": now}
     return connection.execute(f"{_QUEUE_AGAIN} WHERE {_UNDELIVERED}", values).rowcount
 
 
 def count_undelivered(connection: Connection, search: str) -> int:
     query = f"SELECT count(*) FROM outbox WHERE {_UNDELIVERED}"
-    return int(scalar(connection, query, {"pattern": pattern_for(search)}))
+    return int(scalar(connection, query, {"patterns": patterns_for(search)}))

@@ -44,6 +44,7 @@ def test_failed_mail_can_be_read_and_sent_again(centre, analyst):
     deliver_mail(centre, report("ALFA EP201000.0", serial=9))
     ((failed,),) = rows(centre, "UPDATE outbox SET state = 'failed', last_error = '550 no such user' RETURNING id")
     assert listed(analyst, "box=outbox&search=FAILED") == [failed]
+    assert "Outbox 1 failed" in analyst.text("/messages")
     assert "550 no such user" in analyst.text(f"/outbox/{failed}")
     analyst.submit(f"/outbox/{failed}/resend")
     assert rows(centre, "SELECT state FROM outbox") == [("waiting",)]
@@ -79,8 +80,11 @@ def test_a_long_text_is_shown_a_page_at_a_time():
 def test_search_finds_the_from_header_in_either_case(centre, analyst):
     raw = mail(report("ALFA EP201000.0"), "Émile Sørensen <emile@obs.example>")
     message = deliver(centre, raw, Route.MAIL, sender="bounces+7@relay.example", mailbox="autodrm")
-    for words in ("émile SØRENSEN", "EMILE@OBS", "bounces+7"):
+    for words in ("émile SØRENSEN", "sørensen émile", "EMILE@OBS", "bounces+7"):
         assert listed(analyst, urlencode({"search": words})) == [message]
+    facts = analyst.page(f"/messages/{message}").xpath("//dd[@class='address']/text()")
+    assert facts == ["Émile Sørensen <emile@obs.example>", "bounces+7@relay.example"]
+    assert listed(analyst, urlencode({"search": "émile nobody"})) == []
     assert listed(analyst, urlencode({"search": "emile.obs"})) == listed(analyst, "search=%5B%5C(*") == []
     rows(centre, "UPDATE messages SET from_line = '' RETURNING id")
     reprocess(centre, message)

@@ -7,8 +7,8 @@ from eidc.centre.core.timetable import reading_class
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.mail.listings import Excerpt, excerpt, part_as_read
 from eidc.centre.desk.overview import RECENT
-from eidc.formats.mail import read_headers
 from eidc.formats.mail.archives import is_archive
+from eidc.formats.mail.headers import from_line, read_headers
 from eidc.model.messages.incoming import Decision, MessageState, Outcome, RawMessage
 from eidc.model.readings import StoredReading
 from eidc.store.accounts import ndcs
@@ -40,6 +40,11 @@ class MessageSheet:
     answers: list[Outgoing]
     ndcs: list[str]
     decisions: list[Decision]
+
+    @property
+    def author(self) -> str:
+        """This is the From header, which may name another address than the return path does."""
+        return from_line(self.raw.raw)
 
 
 @dataclass(frozen=True, slots=True)
