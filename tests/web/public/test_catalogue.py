@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from datetime import timedelta
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -95,6 +96,15 @@ def test_a_last_day_is_included_whole(visitor):
     assert last.startswith("2021-03-03 2")
 
 
+def test_a_year_or_a_month_is_included_whole(visitor):
+    for typed, served in [
+        ("starttime=2020&endtime=2021", "starttime=2020-01-01T00:00:00&endtime=2021-12-31T23:59:59.999999"),
+        ("starttime=2020/2&endtime=2024-02", "starttime=2020-02-01T00:00:00&endtime=2024-02-29T23:59:59.999999"),
+    ]:
+        (link,) = visitor.page(f"/catalogue?{typed}").xpath("//a[@id='fdsn']/@href")
+        assert served in unquote(link)
+
+
 def test_a_section_across_the_date_line_shows_the_faults_dip(visitor):
     page = "/catalogue?line=-17, 179.9, -17, -179.9&width=3&minmagnitude=-2"
     section, middle_km = visitor.points(page, "section"), gps2dist_azimuth(-17, 179.9, -17, LONGITUDE)[0] / 1000
@@ -130,6 +140,7 @@ def test_a_private_list_is_not_in_the_publics_catalogue(centre):
     [
         *("mindepth=9&maxdepth=3", "minlatitude=95", "minmagnitude=big", "starttime=May", "eventtype=ufo"),
         *("line=1,2,3", "line=1,2,1,2", "line=91,0,0,0", "line=1,2,3,4&width=0", "completeness=1&minmagnitude=1"),
+        *("maxdepth=1,000", "endtime=2021-13"),
     ],
 )
 def test_a_bad_selection_is_refused_by_name_and_stays_in_the_form(visitor, query):

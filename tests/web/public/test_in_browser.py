@@ -14,6 +14,7 @@ from tests.support.catalogues import add_events, add_network, dipping_fault, mad
 from tests.support.fdsn import served
 
 WAIT_MS = 120_000
+PHONE = 390
 FIJI = (-16.8, 179.98)
 FITS_THE_WINDOW = "document.documentElement.scrollWidth <= innerWidth"
 LAYOUT = """async ([stations, events]) => {
@@ -42,8 +43,8 @@ def browser():
 
 @contextmanager
 def opened(browser, centre, path, width):
-    messages, size = [], {"width": width, "height": 800}
-    with served(centre) as url, browser.new_context(base_url=url, viewport=size, timezone_id="Asia/Kolkata") as context:
+    messages, device = [], {"viewport": {"width": width, "height": 800}, "has_touch": width == PHONE}
+    with served(centre) as url, browser.new_context(base_url=url, timezone_id="Asia/Kolkata", **device) as context:
         context.set_default_timeout(WAIT_MS)
         page = context.new_page()
         page.on("console", lambda message: messages.append(message.text))
@@ -56,11 +57,25 @@ def opened(browser, centre, path, width):
     assert messages == []
 
 
-@pytest.mark.parametrize("width", [390, 1280])
+def pinch(page, first_px, last_px):
+    """Two fingers come down on the map so far apart, move, and lift."""
+    box, screen = page.locator("desk-map").bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for type, apart in (("touchStart", first_px), ("touchMove", (first_px + last_px) / 2), ("touchMove", last_px)):
+        fingers = [{"id": id, "x": x + side * apart / 2, "y": y} for id, side in enumerate((-1, 1))]
+        screen.send("Input.dispatchTouchEvent", {"type": type, "touchPoints": fingers})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+@pytest.mark.parametrize("width", [PHONE, 1280])
 def test_a_reader_follows_the_news_without_losing_their_place(browser, centre, width):
     with opened(browser, centre, "/", width) as page:
         expect(page.locator(".scale-bar")).to_have_text(re.compile(r"^(5|10) km$"))
-        page.get_by_label("Zoom out").click()
+        if width == PHONE:
+            pinch(page, 160, 40)
+            expect(page.locator(".scale-bar")).to_have_text(re.compile(r"^(20|50) km$"))
+        else:
+            page.get_by_label("Zoom out").click()
         scale, row = page.locator(".scale-bar path"), page.locator("#latest > li").nth(40)
         expect(page.get_by_text("Reset")).to_be_visible()
         row = page.locator(f"#{row.get_attribute('id')} a")

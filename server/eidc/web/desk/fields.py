@@ -15,6 +15,7 @@ from eidc.seismology.signal.filters import Band
 ID_PATTERN = "[0-9]{1,18}"
 _YEARS = range(1800, 3000)
 _BAND_HZ = (0.001, 500)
+_MAY_BE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9][0-9]{0,2},[0-9]{3}")
 
 S = TypeVar("S", bound=str)
 
@@ -96,6 +97,8 @@ def _id(name: str, text: str) -> int:
 
 
 def _number(name: str, text: str) -> float:
+    if _MAY_BE_THOUSANDS.fullmatch(text):
+        raise _refusal(name, text, f"clear: write {text.replace(',', '')} or {text.replace(',', '.')}")
     try:
         if math.isfinite(value := float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))):
             return value

@@ -1,8 +1,9 @@
 """This route serves the catalogue page. Its form has the names of fdsnws-event's parameters."""
 
 import re
+from calendar import monthrange
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import TypeVar
 from urllib.parse import urlencode
 
@@ -14,7 +15,7 @@ from eidc.centre.queries.events import as_operator, catalogue_names, freshest_pu
 from eidc.model.bulletins.editions import PROVISIONAL
 from eidc.model.problems import InputError
 from eidc.model.requests.orders import Constraints, Range
-from eidc.model.times import DAY
+from eidc.model.times import DAY, midnight
 from eidc.seismology.magnitudes.gutenberg_richter import FEWEST_EVENTS
 from eidc.web.desk.fields import Fields
 from eidc.web.desk.visits import Visit, get, sentence
@@ -23,6 +24,7 @@ from eidc.web.public.catalogue_figures import figures
 _MOST = {"latitude": 90, "longitude": 360, "depth": 6371, "magnitude": 10}
 _LINE = re.compile(r"[\s,;]+".join([r"([-+]?\d{1,3}(?:\.\d*)?)"] * 4))
 _SHORTEST_LINE_KM = 0.1
+_YEAR_OR_MONTH = re.compile(r"(?P<year>(?:1[89]|2[0-9])[0-9]{2})(?:[-/](?P<month>0?[1-9]|1[0-2]))?")
 
 T = TypeVar("T", float, datetime)
 
@@ -56,7 +58,7 @@ def catalogue_page(visit: Visit) -> Response:
 def _selection(fields: Fields, catalogs: list[str]) -> Selection:
     constraints = Constraints(
         bulletin_type=fields.choice("catalog", catalogs),
-        time=_ordered("time", fields.time("starttime") if "starttime" in fields else None, _end(fields)),
+        time=_ordered("time", _time(fields, "starttime"), _time(fields, "endtime", is_end=True)),
         latitude=_limits(fields, "latitude"),
         longitude=_limits(fields, "longitude"),
         depth_km=_limits(fields, "depth"),
@@ -68,12 +70,18 @@ def _selection(fields: Fields, catalogs: list[str]) -> Selection:
     return Selection(constraints=constraints, completeness=completeness and round(completeness, 1), line=_line(fields))
 
 
-def _end(fields: Fields) -> datetime | None:
-    """A day without a time is included whole."""
-    if "endtime" not in fields:
+def _time(fields: Fields, name: str, *, is_end: bool = False) -> datetime | None:
+    """A year, a month or a day is included whole."""
+    if name not in fields:
         return None
-    is_day = len(fields.text("endtime")) <= len("1991-05-30")
-    return fields.time("endtime") + (DAY - timedelta.resolution if is_day else timedelta())
+    if found := _YEAR_OR_MONTH.fullmatch(fields.text(name)):
+        year, month = int(found["year"]), int(found["month"] or (12 if is_end else 1))
+        day = midnight(date(year, month, monthrange(year, month)[1] if is_end else 1))
+    elif len(fields.text(name)) <= len("1991-05-30"):
+        day = fields.time(name)
+    else:
+        return fields.time(name)
+    return day + DAY - timedelta.resolution if is_end else day
 
 
 def _limits(fields: Fields, name: str) -> Range[float] | None:

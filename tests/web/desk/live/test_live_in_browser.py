@@ -15,6 +15,7 @@ from tests.support.local_desk import NOW, local_entries
 from tests.support.servers import free_port
 from tests.support.streams import records, store
 
+TRACES_EVERY_MS, STATUS_EVERY_MS = 2000, 10_000
 NEW = StreamId("AA", "NEW", "", "HHZ")
 INKED_SECONDS = """canvas => {
   if (!canvas.width) return NaN;
@@ -26,8 +27,10 @@ INKED_SECONDS = """canvas => {
 
 
 def wait_for_ink(page, seconds):
-    """The first trace shows this many seconds of samples."""
-    page.wait_for_function(f"() => Math.abs(({INKED_SECONDS})(document.querySelector('canvas')) - {seconds}) < 5")
+    """The first trace shows this many seconds of samples, once the page has next asked for them."""
+    page.clock.fast_forward(TRACES_EVERY_MS)
+    is_inked = f"() => Math.abs(({INKED_SECONDS})(document.querySelector('canvas')) - {seconds}) < 5"
+    page.wait_for_function(is_inked, polling=150)
 
 
 def log_in(page):
@@ -48,6 +51,7 @@ def test_the_wall_goes_on_through_a_restart_and_a_logout(browser, local_centre):
         page = context.new_page()
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("console", lambda message: "Failed to load" in message.text or errors.append(message.text))
+        page.clock.install()
         stale = page.locator("#stale")
         with served(local_centre, port):
             page.goto("/wall")
@@ -60,21 +64,23 @@ def test_the_wall_goes_on_through_a_restart_and_a_logout(browser, local_centre):
             wait_for_ink(page, 100)
             send(150, 170)
             wait_for_ink(page, 120)
+        page.clock.fast_forward(STATUS_EVERY_MS)
         expect(stale).to_contain_text(re.compile("Not live since .* The server does not answer"))
         expect(page).to_have_title(re.compile("NOT LIVE"))
         send(100, 150)
         send(170, 200)
         with served(local_centre, port):
-            page.evaluate("() => { const now = Date.now; Date.now = () => now() + 60_000 }")
+            page.clock.fast_forward(60_000)
             expect(stale).to_be_hidden()
             wait_for_ink(page, 200)
             rows(local_centre, "DELETE FROM logins RETURNING 1")
+            page.clock.fast_forward(TRACES_EVERY_MS)
             expect(stale).to_contain_text("You are logged out")
             stale.get_by_role("link").click()
             log_in(page)
 
             page.get_by_role("link", name="XX.S001..EHZ").click()
-            expect(page.locator("#day-summary")).to_contain_text("3 events; 1 gap of 720 min")
+            expect(page.locator("#day-summary")).to_contain_text("3 events; 1 gap of 720 min, hatched")
             press(page, "p")
             expect(page.locator("#day-summary")).to_contain_text("2021-03-03: no samples")
             press(page, "t")

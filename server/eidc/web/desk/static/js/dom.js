@@ -40,9 +40,12 @@ export function freshContext(canvas, width, height) {
 
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
-/** Follows the pointer until it is let go. Both callbacks get how far it has come; a mere click is no drag. */
+/**
+ * Follows the pointer until it is let go. Both callbacks get how far it has come; a mere click is no drag.
+ * A second finger ends it without either.
+ */
 export function drag(down, { move, drop, click }) {
-  if (down.button !== 0) return;
+  if (down.button !== 0 || !down.isPrimary) return;
   const following = new AbortController();
   const options = { signal: following.signal };
   const offset = (event) => [event.clientX - down.clientX, event.clientY - down.clientY];
@@ -59,4 +62,5 @@ export function drag(down, { move, drop, click }) {
   addEventListener("pointermove", follow, options);
   addEventListener("pointerup", finish, options);
   addEventListener("pointercancel", () => following.abort(), options);
+  addEventListener("pointerdown", (event) => event.isPrimary || following.abort(), options);
 }

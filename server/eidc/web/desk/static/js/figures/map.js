@@ -1,4 +1,5 @@
-// <desk-map>: points on a map that fits the centre's network, which is the world for a global one. Drag to pan.
+// <desk-map>: points on a map that fits the centre's network, which is the world for a global one. Drag to pan,
+// and pinch to zoom.
 //   centred       The earth is seen from the last point, with rings of distance; `close-up` fits the ellipses.
 //   fit="points"  The map fits its points, wherever the network is.
 //   fit="last"    The map shows the surroundings of the last point, `reach` km to each side.
@@ -17,6 +18,7 @@ import {
   scaleBar,
   townLabels,
 } from "./maps/ground.js";
+import { onPinch } from "./maps/pinching.js";
 import { symbols } from "./symbols.js";
 
 const { KM_PER_DEGREE } = fitting;
@@ -44,6 +46,10 @@ class MapFigure extends Figure {
       const move = (right, down) => this.moveTo({ x: x + right, y: y + down });
       drag(event, { move, click: () => this.follow(event) });
     };
+    onPinch(this, (factor, from, to) => {
+      this.zoomBy(factor, this.placeOf(from));
+      this.moveTo({ x: this.view.x + to.clientX - from.clientX, y: this.view.y + to.clientY - from.clientY });
+    });
   }
 
   addButtons() {

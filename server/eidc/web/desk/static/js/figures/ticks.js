@@ -25,8 +25,14 @@ export function numberTicks(limits, count, unit = "") {
   return multiples(step, limits).map((value) => [value, `${Number(value.toPrecision(10))}${unit}`.replace("-", "−")]);
 }
 
-/** The limits are logarithms. */
-export const powerTicks = (limits) => multiples(1, limits).map((power) => [power, (10 ** power).toLocaleString("en")]);
+/** The limits are logarithms of counts. An axis of few decades has its twos and fives too. */
+export function powerTicks([low, high]) {
+  const factors = high - low < 2 ? [1, 2, 5] : [1];
+  return multiples(1, [Math.floor(low), high])
+    .flatMap((power) => factors.map((factor) => factor * 10 ** power))
+    .map((value) => [Math.log10(value), value.toLocaleString("en")])
+    .filter(([place]) => place >= Math.max(0, low) && place <= high);
+}
 
 function monthTicks(limits, count) {
   const least = (limits[1] - limits[0]) / count / MONTH;

@@ -116,7 +116,7 @@ function summaryOf(scale) {
   const gaps = trueGaps();
   const missingS = missingBefore(gaps, Infinity);
   const length = missingS < 600 ? `${Number(missingS.toFixed(2))} s` : `${Math.round(missingS / 60)} min`;
-  const missing = gaps.length ? `${counted(gaps.length, "gap")} of ${length} in all, hatched` : "no gaps";
+  const missing = gaps.length ? `${counted(gaps.length, "gap")} of ${length}${gaps.length > 1 ? " in all" : ""}, hatched` : "no gaps";
   return `${day}, UTC: ${events}; ${missing}. The lines are ${brief(scale)} counts apart.`;
 }
 
