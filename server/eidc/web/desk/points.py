@@ -1,21 +1,17 @@
 """Points are the marks of maps and plots. `look` names a tone and a shape, so that colour is never the only signal."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from bisect import bisect
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote
 
 from eidc.centre.desk.days import ListedEvent
 from eidc.centre.desk.differences import ComparedBulletin, region_at
-from eidc.centre.desk.dossier import reach_of
-from eidc.centre.desk.events import EventSheet
 from eidc.centre.desk.stations import StationRow
-from eidc.model.events import Arrival, Event, Magnitude, Origin
+from eidc.model.events import Magnitude, Origin
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId
-from eidc.seismology.geometry import KM_PER_DEGREE
-from eidc.seismology.phases import is_local_amplitude
 from eidc.seismology.quality.timing_faults import StrayOnset
 from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline, Residual
@@ -25,8 +21,9 @@ from eidc.web.desk.rendering import clock, fixed, region, signed
 Point = dict[str, Any]
 Namer = Callable[[StationId], str]
 
-_INTERMEDIATE_KM, _DEEP_KM = 70, 300
-MAGNITUDE_LOOKS = {"mb": "accent circle", "ml": "good diamond", "md": "plain up"}
+DEPTH_STEPS_KM = (70, 300)
+DEPTH_LOOKS = ("late circle", "warn square", "early diamond")
+SMALL_RESIDUAL_S = 1.0
 _LOOKS = {
     Stage.AUTOMATIC: "accent circle hollow",
     Stage.EDITED: "accent square",
@@ -34,27 +31,6 @@ _LOOKS = {
     Stage.REJECTED: "faint cross",
 }
 _BANDS_OF_STATIONS = 24
-
-
-@dataclass(frozen=True, slots=True)
-class Units:
-    """An event's figures use km and seconds if it is local, and else degrees and minutes."""
-
-    distance: str
-    per_degree: float
-    travel: str
-    travel_s: float
-    small_residual_s: float
-
-    def of_distance(self, degrees: float | None) -> float | None:
-        return None if degrees is None else degrees * self.per_degree
-
-
-_LOCAL, _DISTANT = Units(" km", KM_PER_DEGREE, "s", 1, 0.2), Units("°", 1, "min", 60, 1.0)
-
-
-def units_for(event: Event) -> Units:
-    return _LOCAL if reach_of(event).is_local else _DISTANT
 
 
 def issued_or_working(outlines: Iterable[Outline]) -> list[Point]:
@@ -68,7 +44,7 @@ def listed_events(listed: Iterable[ListedEvent]) -> list[Point]:
         look = _LOOKS[stage] if stage else _depth_look(outline.depth_km)
         magnitude = size.value if (size := outline.largest_magnitude) else None
         points.append(
-            _point(
+            point(
                 key=outline.event_id,
                 label=f"{clock(outline.time, 0)} {region(each.headline.place)}",
                 look="warn diamond" if each.doubts else look,
@@ -106,7 +82,7 @@ def loose_readings(
     """Returns the marks and each row's station. Rows run from west to east, so that neighbours stand together."""
     row_of = _rows_from_west({each.station_id for each in readings}, stations)
     points = [
-        _point(
+        point(
             key=each.id,
             label=f"{name_of(each.station_id)} {each.phase or ''} {clock(each.time)}",
             look="plain circle" if each.azimuth is None else "accent diamond",
@@ -118,69 +94,10 @@ def loose_readings(
     return points, list(map(name_of, row_of))
 
 
-def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
-    """The map shows each station once: by its first defining arrival, if it has one."""
-    event, units = sheet.shown.event, units_for(sheet.shown.event)
-    on_map = {each.reading.station_id: each for each in sorted(event.arrivals, key=_precedence, reverse=True)}
-    points = [
-        _point(label=f"{name_of(each.id)}: listening, but silent", look="faint cross", size=3, **_place(each))
-        for each in sheet.silent
-    ]
-    for position, arrival in enumerate(event.arrivals):
-        reading = arrival.reading
-        station = sheet.stations.get(reading.station_id)
-        name = name_of(station.id if station else reading.station_id)
-        is_onset = arrival.phase not in ("LR", "LQ") and not is_local_amplitude(arrival.phase)
-        points.append(
-            _point(
-                key=reading.id or -position,
-                label=f"{name} {arrival.phase or ''} {signed(arrival.time_residual_s, 2 if units is _LOCAL else 1)}",
-                look=_residual_look(arrival.time_residual_s, arrival.time_defining, units),
-                station=name,
-                phase=arrival.phase or reading.phase or "?",
-                time=reading.time.timestamp(),
-                distance=units.of_distance(arrival.distance_deg),
-                azimuth=arrival.event_azimuth,
-                residual=arrival.time_residual_s if is_onset else None,
-                travel=(reading.time - event.origin.time).total_seconds() / units.travel_s if is_onset else None,
-                **(_place(station) if station and on_map[reading.station_id] is arrival else {}),
-            )
-        )
-    return points
-
-
-def curves(sheet: EventSheet) -> dict[str, list[tuple[float, float]]]:
-    units = units_for(sheet.shown.event)
-    return {
-        phase: [(round(degrees * units.per_degree, 2), round(time_s / units.travel_s, 3)) for degrees, time_s in curve]
-        for phase, curve in sheet.curves.items()
-    }
-
-
-def station_magnitudes(sheet: EventSheet, name_of: Namer) -> list[Point]:
-    units = units_for(sheet.shown.event)
-    return [
-        _point(
-            key=arrival.reading.id,
-            label=f"{name_of(arrival.reading.station_id)} {each.type} {fixed(each.value)}",
-            look=MAGNITUDE_LOOKS.get(each.type.lower(), "warn square"),
-            distance=units.of_distance(arrival.distance_deg),
-            magnitude=each.value,
-        )
-        for arrival in sheet.shown.event.arrivals
-        for each in arrival.magnitudes
-    ]
-
-
 def epicentre(origin: Origin | Outline, look: str, label: str) -> Point:
     ellipse = origin.ellipse if isinstance(origin, Origin) else None
     axes = ellipse and [ellipse.major_km, ellipse.minor_km, ellipse.strike]
-    return _point(label=label, look=look, size=7, lat=origin.latitude, lon=origin.longitude, ellipse=axes)
-
-
-def epicentres(sheet: EventSheet) -> Iterator[Point]:
-    yield from (epicentre(each, "good square hollow", each.agency) for each, _ in sheet.others)
-    yield epicentre(sheet.shown.event.origin, "ink star", "Epicentre, with its 90% ellipse")
+    return point(label=label, look=look, size=7, lat=origin.latitude, lon=origin.longitude, ellipse=axes)
 
 
 def stations(rows: Iterable[StationRow]) -> list[Point]:
@@ -190,13 +107,13 @@ def stations(rows: Iterable[StationRow]) -> list[Point]:
         return "warn diamond" if row.health.findings else "accent up"
 
     return [
-        _point(
+        point(
             key=row.name,
             label=row.name,
             look=look(row),
             size=5,
             href=f"/stations/{quote(row.name)}",
-            **_place(row.station),
+            **place_of(row.station),
         )
         for row in rows
         if row.station
@@ -205,9 +122,9 @@ def stations(rows: Iterable[StationRow]) -> list[Point]:
 
 def residuals(found: Iterable[Residual]) -> list[Point]:
     return [
-        _point(
+        point(
             label=f"Event {each.event_id} {each.phase} {signed(each.time_residual_s)} s",
-            look=_residual_look(each.time_residual_s, each.time_defining),
+            look=residual_look(each.time_residual_s, each.time_defining),
             href=f"/events/{each.event_id}",
             time=each.time.timestamp(),
             distance=each.distance_deg,
@@ -220,7 +137,7 @@ def residuals(found: Iterable[Residual]) -> list[Point]:
 
 def stray_onsets(found: Iterable[StrayOnset]) -> list[Point]:
     return [
-        _point(
+        point(
             label=f"Event {each.event_id}: an onset {signed(each.late_s)} s from its due time",
             look="warn diamond",
             href=f"/events/{each.event_id}",
@@ -237,10 +154,10 @@ def _event(outline: Outline, look: str, href: str | None) -> Point:
     sized = f"{size.type} {fixed(size.value)}" if size else ""
     what = f"{outline.time:%Y-%m-%d %H:%M:%S} {region(region_at(outline))} {sized}"
     place = {"lat": outline.latitude, "lon": outline.longitude}
-    return _point(label=f"{outline.agency} {what}".strip(), look=look, size=_size(size), href=href, **place)
+    return point(label=f"{outline.agency} {what}".strip(), look=look, size=_size(size), href=href, **place)
 
 
-def _point(**values: object) -> Point:
+def point(**values: object) -> Point:
     """JSON has no NaN, and a page has no use for more than three decimals."""
     return {
         name: round(value, 3) if isinstance(value, float) else value
@@ -254,12 +171,8 @@ def _rows_from_west(heard: set[StationId], stations: Mapping[StationId, Station]
     return {station: row for row, station in enumerate(rows)}
 
 
-def _place(station: Station) -> Point:
+def place_of(station: Station) -> Point:
     return {"lat": station.latitude, "lon": station.longitude}
-
-
-def _precedence(arrival: Arrival) -> tuple[bool, float]:
-    return not arrival.time_defining, arrival.reading.time.timestamp()
 
 
 def _size(magnitude: Magnitude | None) -> float:
@@ -269,13 +182,11 @@ def _size(magnitude: Magnitude | None) -> float:
 
 
 def _depth_look(depth_km: float | None) -> str:
-    if (depth_km or 0) < _INTERMEDIATE_KM:
-        return "late circle"
-    return "warn square" if (depth_km or 0) < _DEEP_KM else "early diamond"
+    return DEPTH_LOOKS[bisect(DEPTH_STEPS_KM, depth_km or 0)]
 
 
-def _residual_look(residual_s: float | None, is_defining: bool, units: Units = _DISTANT) -> str:
+def residual_look(residual_s: float | None, is_defining: bool, small_s: float = SMALL_RESIDUAL_S) -> str:
     look = "plain circle"
-    if residual_s is not None and abs(residual_s) > units.small_residual_s:
+    if residual_s is not None and abs(residual_s) > small_s:
         look = "late up" if residual_s > 0 else "early down"
     return look if is_defining else f"{look} hollow"

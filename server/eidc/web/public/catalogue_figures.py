@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from eidc.centre.desk.public.catalogue import CatalogueSheet, SectionLine, along_line
 from eidc.seismology.geometry import Floats
 from eidc.store.bulletins.catalogue import EventColumns
-from eidc.web.desk.points import Point
+from eidc.web.desk.points import DEPTH_LOOKS, DEPTH_STEPS_KM, Point
 
 _MOST_DRAWN, _LARGEST_DRAWN = 3000, 1000
 _CURVE_STEPS = 400
-_DEPTH_LOOKS = ("late circle", "warn square", "early diamond")
 _RADII, _CROWDED_RADII, _CROWD = (3.2, 10), (1.8, 9), 400
 _FEWEST_FOR_STRAYS = 30
 _LEAST_MARGIN_S = 600
@@ -61,7 +60,7 @@ def figures(sheet: CatalogueSheet, line: SectionLine | None, pages: str) -> Figu
         return [
             each
             | {
-                "look": _DEPTH_LOOKS[look] if "depth" in each else "plain cross",
+                "look": DEPTH_LOOKS[look] if "depth" in each else "plain cross",
                 "label": _label(each),
                 "href": f"{pages}/{id}",
             }
@@ -73,7 +72,7 @@ def figures(sheet: CatalogueSheet, line: SectionLine | None, pages: str) -> Figu
     return Figures(
         events=marks(events, east=easts),
         depth_legend=list(
-            zip(_DEPTH_LOOKS, (f"under {shallow:g} km", f"{shallow:g}\N{EN DASH}{deep:g} km", "deeper"), strict=True)
+            zip(DEPTH_LOOKS, (f"under {shallow:g} km", f"{shallow:g}\N{EN DASH}{deep:g} km", "deeper"), strict=True)
         ),
         limits={
             "time": _padded(events.seconds, _LEAST_MARGIN_S),
@@ -110,7 +109,7 @@ def _depth_steps(depths_km: Floats) -> Limits:
     """Gives two round depths that part the events roughly into thirds, or the customary ones where some are deep."""
     known = depths_km[np.isfinite(depths_km)]
     if not len(known) or np.percentile(known, 95) > 100:
-        return 70, 300
+        return DEPTH_STEPS_KM
     shallow, deep = (max(1, round(each)) for each in np.percentile(known, [33, 67]).tolist())
     return shallow, max(deep, shallow + 1)
 

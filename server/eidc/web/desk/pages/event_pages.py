@@ -7,7 +7,7 @@ from eidc.centre.desk.events import Shown, event_sheet, loose_near, shown_soluti
 from eidc.centre.desk.panels import panels_for
 from eidc.centre.desk.waveforms.views import LOCAL_PHASES, PHASES, is_local
 from eidc.centre.live.alerts.standing import standing_of
-from eidc.web.desk import points
+from eidc.web.desk import event_points
 from eidc.web.desk.pages.waveform_pages import flags
 from eidc.web.desk.visits import Access, Visit, get
 
@@ -23,11 +23,11 @@ def event_page(visit: Visit, event_id: int) -> Response:
         origin=shown.event.origin,
         editable=shown.is_current and shown.entry.state.listed,
         breaches=breaches(shown.event),
-        points=[*points.arrivals(sheet, visit.name_of), *points.epicentres(sheet)],
-        magnitudes=points.station_magnitudes(sheet, visit.name_of),
+        points=[*event_points.arrivals(sheet, visit.name_of), *event_points.epicentres(sheet)],
+        magnitudes=event_points.station_magnitudes(sheet, visit.name_of),
         flags=flags(shown.event),
-        curves=points.curves(sheet),
-        units=points.units_for(shown.event),
+        curves=event_points.curves(sheet),
+        units=event_points.units_for(shown.event),
         panels=panels_for(shown.event),
         alerts=standing_of(visit.centre, event_id) if shown.is_current else None,
         is_local=(is_near := is_local(shown.event)),
@@ -38,7 +38,7 @@ def event_page(visit: Visit, event_id: int) -> Response:
 def loose_readings(visit: Visit, event_id: int) -> Response:
     event = _shown(visit, event_id).event
     arrivals, left_out = loose_near(visit.centre, event)
-    scale = {"units": points.units_for(event), "is_local": is_local(event)}
+    scale = {"units": event_points.units_for(event), "is_local": is_local(event)}
     return visit.page("event/loose.html", 200, event=event, arrivals=arrivals, left_out=left_out, **scale)
 
 

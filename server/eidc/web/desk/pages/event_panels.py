@@ -12,7 +12,8 @@ from eidc.centre.queries.screening import screening_of
 from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.identification.first_motions import first_motions
 from eidc.seismology.quality.wadati import PhasePair, WadatiLine, phase_pairs, wadati_line
-from eidc.web.desk import points
+from eidc.web.desk import event_points
+from eidc.web.desk.points import Namer
 from eidc.web.desk.rendering import fixed
 from eidc.web.desk.visits import Access, Visit, get
 from eidc.web.report.figures.mb_ms import mb_ms_plot
@@ -22,7 +23,7 @@ from eidc.web.report.figures.source import depth_values, mechanism_values
 def magnitudes(visit: Visit, event_id: int) -> Response:
     shown = _shown(visit, event_id)
     event, editable = shown.event, shown.is_current and shown.entry.state.listed
-    units = points.units_for(event)
+    units = event_points.units_for(event)
     scales = [(each, _scale_marks(each, units, visit.name_of)) for each in scales_of(event)]
     return visit.page("event/panels/magnitudes.html", scales=scales, units=units, editable=editable)
 
@@ -64,14 +65,14 @@ def _shown(visit: Visit, event_id: int) -> Shown:
     return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff)
 
 
-def _scale_marks(scale: Scale, units: points.Units, name_of: points.Namer) -> dict[str, object]:
+def _scale_marks(scale: Scale, units: event_points.Units, name_of: Namer) -> dict[str, object]:
     """The line is the event's own magnitude."""
     placed = [(each, away) for each in scale.stations if (away := each.arrivals[0].distance_deg) is not None]
     marks = [
         {
             "key": each.arrivals[0].reading.id,
             "label": f"{name_of(each.station)} {scale.type} {fixed(each.value, 2)}",
-            "look": points.MAGNITUDE_LOOKS.get(scale.type.lower(), "warn square"),
+            "look": event_points.MAGNITUDE_LOOKS.get(scale.type.lower(), "warn square"),
             "distance": units.of_distance(degrees),
             "magnitude": each.value,
         }
@@ -83,7 +84,7 @@ def _scale_marks(scale: Scale, units: points.Units, name_of: points.Namer) -> di
 
 
 def _wadati_marks(
-    pairs: Sequence[PhasePair], line: WadatiLine | None, origin_time: datetime, name_of: points.Namer
+    pairs: Sequence[PhasePair], line: WadatiLine | None, origin_time: datetime, name_of: Namer
 ) -> dict[str, object]:
     """P times count from the located origin time, so the line should start at the plot's corner."""
     marks = [
