@@ -2,7 +2,8 @@
 
 import { announce, find, findAll, html, isShown, listen, on } from "./dom.js";
 import { onThisPage, recall, remember } from "./memory.js";
-import { ask, explain } from "./server.js";
+import { explain } from "./server/parts.js";
+import { ask } from "./server/requests.js";
 
 class Fragment extends HTMLElement {
   isStale = true;

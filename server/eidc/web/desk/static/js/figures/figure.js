@@ -1,7 +1,7 @@
 // What maps and plots share: points from a source element, marks that follow the table, and a tip on hovering.
 
 import { find, findAll, html, listen, svg } from "../dom.js";
-import { moveTo } from "../rows.js";
+import { moveTo } from "../tables/rows.js";
 import { symbols } from "./symbols.js";
 
 const REACH = 12;

@@ -1,8 +1,9 @@
 // The panels beside an event's readings: their rows lead to the readings, and the alerts are followed until they have gone out.
 
 import { find, listen, on } from "../dom.js";
-import { moveTo } from "../rows.js";
-import { ask, edit, eventUrl } from "../server.js";
+import { moveTo } from "../tables/rows.js";
+import { edit, eventUrl } from "../server/queue.js";
+import { ask } from "../server/requests.js";
 
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [300, 60000];
 const alerts = find("#alerts");

@@ -2,7 +2,7 @@
 // `y-limits` runs from the foot to the top, and with `y-log` the values are logarithms of counts.
 
 import { clamp, drag, svg } from "../dom.js";
-import { tick } from "../rows.js";
+import { tick } from "../tables/rows.js";
 import { Figure } from "./figure.js";
 import { isoTime, numberTicks, powerTicks, timeTicks } from "./ticks.js";
 

@@ -1,9 +1,10 @@
 // Keeps the AutoDRM request in step with the form, and runs it.
 
-import { valuesOf } from "../actions.js";
+import { valuesOf } from "../server/actions.js";
 import { find, findAll, html } from "../dom.js";
 import { recall, remember } from "../memory.js";
-import { explain, send } from "../server.js";
+import { explain } from "../server/parts.js";
+import { send } from "../server/requests.js";
 import { readRange } from "./ranges.js";
 import { withChanges } from "./rewriting.js";
 

@@ -1,10 +1,10 @@
 // The day plot. A day that is still running is brought up to date from its last lines on.
 
-import { valuesOf } from "../actions.js";
+import { valuesOf } from "../server/actions.js";
 import { clamp, colour, find, freshContext, on, svg } from "../dom.js";
 import { symbols } from "../figures/symbols.js";
 import { isoTime } from "../figures/ticks.js";
-import { brief, decoded } from "../waveforms/samples.js";
+import { brief, decoded } from "../figures/samples.js";
 import { drawColumns, drawGap, levelOf } from "./columns.js";
 import { fetched, poll } from "./polling.js";
 

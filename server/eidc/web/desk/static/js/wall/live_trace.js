@@ -2,7 +2,7 @@
 
 import { freshContext, html } from "../dom.js";
 import { isoTime } from "../figures/ticks.js";
-import { brief, decoded } from "../waveforms/samples.js";
+import { brief, decoded } from "../figures/samples.js";
 import { drawColumns, drawGap, levelOf } from "./columns.js";
 
 const FILLED_SHARE = 0.46;

@@ -2,7 +2,7 @@
 
 import { find } from "../dom.js";
 import { isoTime } from "../figures/ticks.js";
-import { ask } from "../server.js";
+import { ask } from "../server/requests.js";
 
 const FORBIDDEN = 403;
 const PATIENCE_MS = 15000;

@@ -1,6 +1,6 @@
 // The wall's scrolling traces. Only the rows in view are fetched, and of those only what is new.
 
-import { valuesOf } from "../actions.js";
+import { valuesOf } from "../server/actions.js";
 import { colour, find, html, svg } from "../dom.js";
 import { isoTime } from "../figures/ticks.js";
 import { LiveTrace } from "./live_trace.js";

@@ -1,7 +1,7 @@
 // The line at the foot of the page that says what was saved, or why not.
 
-import { find } from "./dom.js";
-import { forget, recall, remember } from "./memory.js";
+import { find } from "../dom.js";
+import { forget, recall, remember } from "../memory.js";
 
 const SHOWN_MS = { saved: 5000, refused: 20000 };
 const notice = find("#notice");

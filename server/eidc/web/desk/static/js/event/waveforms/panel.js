@@ -1,10 +1,10 @@
 // The waveform panel's controls and keys. They act on the record section or the picker, whichever is open.
 
-import { find, findAll, listen, on } from "../dom.js";
-import { bind } from "../keys.js";
-import { recall, remember } from "../memory.js";
-import { tell } from "../notice.js";
-import { cursorRow } from "../rows.js";
+import { find, findAll, listen, on } from "../../dom.js";
+import { bind } from "../../keys.js";
+import { recall, remember } from "../../memory.js";
+import { tell } from "../../server/notice.js";
+import { cursorRow } from "../../tables/rows.js";
 import { addGestures, measure, useTool } from "./gestures.js";
 import { Picker } from "./picker.js";
 import { changePick, isEditable, onsetOf, pickWithKey, picksOf } from "./picks.js";

@@ -1,8 +1,8 @@
 // The cursor and the ticked rows of the table in view. Figures follow both, and can set them.
 
-import { announce, clamp, find, findAll, isShown, listen, on } from "./dom.js";
-import { bind } from "./keys.js";
-import { onThisPage, recall, remember } from "./memory.js";
+import { announce, clamp, find, findAll, isShown, listen, on } from "../dom.js";
+import { bind } from "../keys.js";
+import { onThisPage, recall, remember } from "../memory.js";
 
 const tableInView = () => findAll("table[data-rows]").find(isShown);
 const memoryOf = (table) => onThisPage(`rows ${table.ariaLabel}`);

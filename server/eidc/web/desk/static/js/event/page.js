@@ -1,10 +1,12 @@
 // The event page: defining switches, the dialogs that need more than a form, and the waveforms.
 
-import { showRefusal, submit, valuesOf } from "./actions.js";
-import { find, listen, on } from "./dom.js";
-import { bind } from "./keys.js";
-import { cursorRow } from "./rows.js";
-import { edit, eventUrl, explain, send, whenSaved } from "./server.js";
+import { showRefusal, submit, valuesOf } from "../server/actions.js";
+import { find, listen, on } from "../dom.js";
+import { bind } from "../keys.js";
+import { cursorRow } from "../tables/rows.js";
+import { explain } from "../server/parts.js";
+import { edit, eventUrl, whenSaved } from "../server/queue.js";
+import { send } from "../server/requests.js";
 import "./waveforms/panel.js";
 
 on("click", "button.switch", async (button) => {

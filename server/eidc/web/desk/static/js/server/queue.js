@@ -1,39 +1,15 @@
-// Talking to the server. After each edit the page is fetched anew, and its `data-part` elements are brought up to date.
+// The queue of edits. After each one the page is fetched anew.
 //
 // Every change goes through `edit` or `editSoon`, such as `edit(eventUrl("reading"), { reading, time })`. Edits are sent
 // one at a time, in the order in which they were made, each with the version of the event that the analyst then saw.
 // Links wait for them, and the browser asks before the page is closed on them. web/desk/edits.py lists the fields.
 
-import { announce, find, findAll, on } from "./dom.js";
+import { find, on } from "../dom.js";
 import { tell, tellOnNextPage } from "./notice.js";
+import { bringIn, fetchPage } from "./parts.js";
+import { CONFLICT, Refusal, send, shownVersion } from "./requests.js";
 
-const CONFLICT = 409;
 const HOLD_MS = 400;
-
-export class Refusal extends Error {
-  constructor(message, status) {
-    super(message);
-    this.status = status;
-  }
-}
-
-export async function ask(url, options = {}) {
-  const response = await fetch(url, { ...options, headers: { "X-Requested-With": "desk" } }).catch(() => {
-    throw new Refusal("The server does not answer. What you saved before is safe.");
-  });
-  if (response.ok) return response;
-  const { error } = await response.json().catch(() => ({ error: `The server failed (${response.status}).` }));
-  throw new Refusal(error, response.status);
-}
-
-const shownVersion = () => find("#event")?.dataset.version ?? "";
-
-/** Posts at once, outside the queue, with the CSRF token and the version of the event that is in view. */
-export async function send(url, fields = {}) {
-  const [csrf, viewing] = [find("meta[name=csrf]")?.content, find("#event")?.dataset.event ?? ""];
-  const body = new URLSearchParams({ csrf, viewing, version: shownVersion(), ...fields });
-  return (await ask(url, { method: "POST", body })).json();
-}
 
 const waiting = [];
 /** Each version that one of this page's own edits replaced leads to the version that it made. */
@@ -152,39 +128,6 @@ function dropAll() {
   for (const { settle } of dropped) settle(false);
   if (!dropped.length) return "";
   return ` The ${dropped.length > 1 ? `${dropped.length} edits that followed were` : "edit that followed was"} not saved.`;
-}
-
-/** Another analyst's change is brought into view along with the refusal. */
-export async function explain(error, refused) {
-  if (!(error instanceof Refusal)) throw error;
-  if (error.status === CONFLICT) await refresh();
-  refused(error.message);
-}
-
-const fetchPage = async () => new DOMParser().parseFromString(await (await ask(location.href)).text(), "text/html");
-
-export const refresh = async () => bringIn(await fetchPage());
-
-function bringIn(page) {
-  for (const part of findAll("[data-part]")) {
-    const fresh = page.getElementById(part.id);
-    const dialog = part.closest("dialog[open]");
-    if (!fresh) continue;
-    // What the analyst has chosen in an open dialog stays until it closes.
-    part.latest = fresh;
-    if (dialog) dialog.addEventListener("close", () => update(part), { once: true });
-    else update(part);
-  }
-  announce("refreshed");
-}
-
-function update(part) {
-  const fresh = part.latest;
-  if (!fresh) return;
-  delete part.latest;
-  for (const name of Object.keys(part.dataset)) delete part.dataset[name];
-  Object.assign(part.dataset, fresh.dataset);
-  part.replaceChildren(...fresh.childNodes);
 }
 
 const isBusy = () => Boolean(held || waiting.length);

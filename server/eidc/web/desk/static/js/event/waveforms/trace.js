@@ -1,7 +1,7 @@
 // One row of waveforms: its samples and predicted phases on a canvas, and its picks as buttons.
 
-import { colour, freshContext, html } from "../dom.js";
-import { brief, decoded } from "./samples.js";
+import { colour, freshContext, html } from "../../dom.js";
+import { brief, decoded } from "../../figures/samples.js";
 
 const FILLED_SHARE = 0.46;
 const LABEL_GAP = 4;

@@ -1,8 +1,8 @@
 // The record section shows one component of every station, in order of distance, and follows the table's cursor.
 
-import { find, html } from "../dom.js";
-import { forget, recall, remember } from "../memory.js";
-import { cursorRow } from "../rows.js";
+import { find, html } from "../../dom.js";
+import { forget, recall, remember } from "../../memory.js";
+import { cursorRow } from "../../tables/rows.js";
 import { chooseInTable, pickWithKey, waveOf } from "./picks.js";
 import { Trace } from "./trace.js";
 import { distanceOf, fetchJson, isLocal, panel, Viewer } from "./viewer.js";

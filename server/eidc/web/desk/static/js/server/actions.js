@@ -1,10 +1,10 @@
 // Buttons and dialogs that change something, as the templates declare them.
 
-import { find, on } from "./dom.js";
-import { clearForm } from "./memory.js";
+import { find, on } from "../dom.js";
+import { clearForm } from "../memory.js";
 import { tell } from "./notice.js";
-import { chosenKeys, untickAll } from "./rows.js";
-import { edit, goTo } from "./server.js";
+import { chosenKeys, untickAll } from "../tables/rows.js";
+import { edit, goTo } from "./queue.js";
 
 export const valuesOf = (form) => Object.fromEntries(new FormData(form));
 

@@ -1,8 +1,8 @@
 // Sorting a table by a column, and showing the rows that its filter matches.
 
-import { announce, find, findAll, html, isShown, listen, on } from "./dom.js";
+import { announce, find, findAll, html, isShown, listen, on } from "../dom.js";
 import { measureIn, readFilter } from "./filtering.js";
-import { onThisPage, recall, remember } from "./memory.js";
+import { onThisPage, recall, remember } from "../memory.js";
 
 const BOUND_NUDGE = { "<": -1e-6, ">": 1e-6 };
 const collator = new Intl.Collator("en", { numeric: true });

@@ -1,11 +1,11 @@
 // The event's picks as the analyst sees them: those that the page holds, with the edits that are still being saved.
 
-import { announce, find, listen } from "../dom.js";
-import { pointsOf } from "../figures/figure.js";
-import { isoTime } from "../figures/ticks.js";
-import { moveTo } from "../rows.js";
-import { edit, editSoon, eventUrl, unsaved } from "../server.js";
-import { openTab } from "../tabs.js";
+import { announce, find, listen } from "../../dom.js";
+import { pointsOf } from "../../figures/figure.js";
+import { isoTime } from "../../figures/ticks.js";
+import { moveTo } from "../../tables/rows.js";
+import { edit, editSoon, eventUrl, unsaved } from "../../server/queue.js";
+import { openTab } from "../../tabs.js";
 
 const WAVES = { P: /^(P[gbn]?|Pdif|PKP.*|PKiKP)$/, S: /^S[gbn]?$/ };
 const FIELDS = { motion: "first_motion", error: "time_error_s" };

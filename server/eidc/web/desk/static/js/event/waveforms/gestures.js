@@ -1,8 +1,8 @@
 // What the pointer does on a trace: retime a pick or widen its uncertainty, set or add one, measure a swing, or pan.
 
-import { drag, html } from "../dom.js";
-import { isoTime } from "../figures/ticks.js";
-import { tell } from "../notice.js";
+import { drag, html } from "../../dom.js";
+import { isoTime } from "../../figures/ticks.js";
+import { tell } from "../../server/notice.js";
 import { addPick, changePick, isEditable, measureSwing, measureWoodAnderson } from "./picks.js";
 import { panel } from "./viewer.js";
 

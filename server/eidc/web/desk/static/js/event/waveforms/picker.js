@@ -1,7 +1,7 @@
 // The picker shows one station's three components on one scale, with a hairline at which P and S are set.
 
-import { clamp, find, findAll, html } from "../dom.js";
-import { isoTime } from "../figures/ticks.js";
+import { clamp, find, findAll, html } from "../../dom.js";
+import { isoTime } from "../../figures/ticks.js";
 import { addPick, changePick, chooseInTable, onsetOf, picksOf, pickWithKey, waveOf } from "./picks.js";
 import { windowOfWaves } from "./section.js";
 import { Trace } from "./trace.js";

@@ -1,9 +1,10 @@
 // What the record section and the picker share: fetching traces, a window of time that zooms and pans, and its axis.
 
-import { valuesOf } from "../actions.js";
-import { clamp, find, html, isShown, svg } from "../dom.js";
-import { numberTicks } from "../figures/ticks.js";
-import { ask, explain } from "../server.js";
+import { valuesOf } from "../../server/actions.js";
+import { clamp, find, html, isShown, svg } from "../../dom.js";
+import { numberTicks } from "../../figures/ticks.js";
+import { explain } from "../../server/parts.js";
+import { ask } from "../../server/requests.js";
 import { picksOf } from "./picks.js";
 
 export const panel = find("#waveforms");

@@ -1,7 +1,7 @@
 // Next and Previous go through the events as the day's table last stood: doubtful first, or as sorted and filtered.
 
-import { find, findAll, listen } from "./dom.js";
-import { recall, remember } from "./memory.js";
+import { find, findAll, listen } from "../dom.js";
+import { recall, remember } from "../memory.js";
 import { rowsInView } from "./rows.js";
 
 function note() {
