@@ -19,7 +19,7 @@ from statistics import median
 import numpy as np
 from starlette.testclient import TestClient
 
-from benchmarks.local_day import LOCAL_DAY, store_local_day
+from benchmarks.local_day import LOCAL_DAY, store_distant_event, store_local_day
 from eidc.centre.admin.accounts import add_user
 from eidc.centre.bulletins.issuing import freeze, issue_now
 from eidc.centre.core.context import open_centre
@@ -44,6 +44,7 @@ NETWORK = global_network(60, 1)
 LARGE_EVENT_READINGS = 2000
 REPEATS = 7
 PASSWORD = "benchmark"
+RETIME = "a retime, and the page again"
 
 
 class Analyst:
@@ -152,7 +153,7 @@ def time_large_event(centre, analyst):
     print(f"{'relocation, kept':36}", timed(lambda: analyst.post(f"{path}/relocate", version=next(versions))))
 
 
-def local_jobs(centre, analyst, event_id):
+def local_jobs(centre, analyst, event_id, title="A local event"):
     """Names what an analyst does at an event, each with all the requests that the page makes for it."""
     with centre.transaction() as connection:
         entry = events.own_entry(connection, event_id)
@@ -167,14 +168,14 @@ def local_jobs(centre, analyst, event_id):
     def retime():
         edit("reading", reading=reading.id, time=iso(reading.time + timedelta(seconds=next(steps_s))))
 
-    print(f"\nA local event of {len(entry.event.arrivals):,} readings")
+    print(f"\n{title} of {len(entry.event.arrivals):,} readings")
     return {
         "page": lambda: analyst.get(home),
         "record section, filtered": lambda: analyst.get(f"{home}/waveforms?band=2-15"),
         "the picker's stations": lambda: analyst.get(f"{home}/waveforms/stations"),
         "a station, ZRT, Wood-Anderson": lambda: analyst.get(f"{station}&axes=zrt&unit=wa"),
         "unassociated readings": lambda: analyst.get(f"{home}/loose"),
-        "a retime, and the page again": retime,
+        RETIME: retime,
         "a relocation, and the page again": lambda: edit("relocate"),
         "accept, next page and its section": lambda: [
             edit("accept"),
@@ -190,6 +191,8 @@ def time_local_day(centre, analyst):
     for event_id in timed_ids:
         for name, job in local_jobs(centre, analyst, event_id).items():
             print(f"{name:36}", timed(job), flush=True)
+    retime = local_jobs(centre, analyst, store_distant_event(centre), "A distant event with an mb,")[RETIME]
+    print(f"{RETIME:36}", timed(retime))
 
 
 def in_new_centre(day, *measurements):

@@ -26,6 +26,7 @@ from eidc.model.readings import Band, Noise, Reading
 from eidc.model.stations import Interval
 from eidc.model.times import DAY, midnight
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth
+from eidc.seismology.location import predicted_onsets
 from eidc.seismology.simulation.local_streams import Earthquake, local_network, place_at, station_streams
 from eidc.store.bulletins import events
 from eidc.store.reports import readings
@@ -64,6 +65,24 @@ def store_local_day(centre):
             ids[quake] = events.create(connection, event, EventState.AUTOMATIC, centre.now()).id
         connection.execute("ANALYZE")
     return [ids[each] for each in TIMED]
+
+
+def store_distant_event(centre):
+    """Every third station reads the P wave of an earthquake in Iran, with an amplitude for mb. Returns its id."""
+    origin = Origin(time=NOON + timedelta(hours=3), latitude=30, longitude=57, depth_km=10, depth_held=True)
+    size = {"network": "XX", "amplitude_nm": 30.0, "period_s": 0.8, "amplitude_type": "AMB"}
+    findings = Findings()
+    findings.add(
+        [Reading(each.code, predicted_onsets(origin, each)["P"], "P", **size) for each in NETWORK.stations[::3]]
+    )
+    with centre.transaction() as connection:
+        file_findings(centre, connection, findings)
+        evidence = gather(centre, connection, origin.time, origin.time)
+        picks = (each for each in evidence.observations.readings if each.amplitude_type == "AMB")
+        arrivals = tuple(evidence.explain(origin, each, "P") for each in picks)
+        event = evidence.completed(Event(origin=origin, arrivals=arrivals))
+        assert event.origin.magnitude("mb")
+        return events.create(connection, event, EventState.AUTOMATIC, centre.now()).id
 
 
 def _earthquake(random):
