@@ -109,7 +109,7 @@ def real_trial(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--first-seed", type=int, default=111)
     parser.add_argument("--real", type=Path, nargs="*", default=[], help="folders with readings.csv and stations.csv")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.seeds)

@@ -39,6 +39,18 @@ def test_a_mended_fault_is_not_carried_into_later_days():
     assert timing_fault([day(9, 0, events=0, station=replace(STATION, latitude=11)), *before]) is None
 
 
+def test_a_few_onsets_that_agree_closely_show_a_clock_that_is_far_out():
+    quiet = day(1, 0, events=30)
+    quiet.waves["sigma_s"] = 1.6
+    false = DAY_S * (1 + np.arange(35) / 35)
+
+    def fault(errors_s):
+        return timing_fault([replace(quiet, onsets=np.sort([*false, *quiet.waves["due"][:4] - 60 + errors_s]))])
+
+    assert fault([-0.5, 0, 0, 0.5]).finding.startswith("Its onsets are 60.0 s early, in 4 events")
+    assert fault([-2.5, -2.5, 2.5, 2.5]) is None
+
+
 @pytest.mark.parametrize("late_s", [-2, 0, 2])
 def test_a_delay_that_the_earth_can_cause_is_no_fault(late_s):
     assert timing_fault([day(number, late_s, events=20) for number in range(7, 0, -1)]) is None

@@ -138,8 +138,12 @@ class _Trial:
     def _moved(self) -> Iterator[_Explanation]:
         reach_deg = float(np.interp(np.median(self._waves["distance_deg"]), *_REACHES_DEG))
         misses_s = np.abs(self._misses_s(0.0))
-        astray = (misses_s > self._tolerances_s / 2) & (misses_s < 2 * reach_deg * self._waves["slowness"])
-        if astray.sum() < max(_FEWEST_HITS, self.hits_as_listed / 4):
+        reaches_s = 2 * reach_deg * self._waves["slowness"]
+        astray = (misses_s > self._tolerances_s / 2) & (misses_s < reaches_s)
+        # The search is slow, so a station that is often on time is spared it for what chance puts near the other waves.
+        by_chance = -np.expm1(-2 * reaches_s * self._rates)[misses_s > self._tolerances_s / 2].sum()
+        spared = by_chance if self.hits_as_listed >= _AMPLE_HITS else 0
+        if astray.sum() < max(_FEWEST_HITS, self.hits_as_listed / 4 + spared):
             return
         move = 0j
         for width_deg in (reach_deg, reach_deg / 10):
@@ -172,8 +176,14 @@ class _Trial:
         astray &= kind == "clock" or np.abs(delays_s) >= 3 * self._sigmas_s
         if astray.sum() < max(_FEWEST_HITS, hits.sum() / 4) or not (astray & self._reliable).any():
             return
-        expected = (2 * _ON_TIME_SIGMAS * self._sigmas_s * self._rates_at(self._due + delays_s, _RATE_SPANS_S)).sum()
-        if rivals * pdtrc(hits.sum() - fitted - 1, expected) < _FALSE_ALARM_RISK:
+        rates = self._rates_at(self._due + delays_s, _RATE_SPANS_S)
+        # A few onsets that agree closely are as telling as more that agree loosely. A narrower window has more rivals.
+        risks = (
+            pdtrc(self._hits(delays_s, width).sum() - fitted - 1, (2 * width * self._sigmas_s * rates).sum())
+            * (rivals * _ON_TIME_SIGMAS / width)
+            for width in (_ON_TIME_SIGMAS, _ON_TIME_SIGMAS / 2)
+        )
+        if any(risk < _FALSE_ALARM_RISK for risk in risks):
             yield _Explanation(kind, delays_s, float(self._scores(delays_s).sum()), words)
 
     def _described(self, best: _Explanation) -> TimingFault:
@@ -205,8 +215,8 @@ class _Trial:
         before, after = (self._onsets.take(each, mode="clip") - due for each in (following - 1, following))
         return np.asarray(np.where(np.abs(before) < np.abs(after), before, after))
 
-    def _hits(self, delays_s: Floats | float) -> np.ndarray:
-        return np.asarray(np.abs(self._misses_s(delays_s)) <= _ON_TIME_SIGMAS * self._sigmas_s)
+    def _hits(self, delays_s: Floats | float, sigmas: float = _ON_TIME_SIGMAS) -> np.ndarray:
+        return np.asarray(np.abs(self._misses_s(delays_s)) <= sigmas * self._sigmas_s)
 
     def _scores(self, delays_s: Floats | float) -> Floats:
         """Gives each wave's part of the score."""
