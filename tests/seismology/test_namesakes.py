@@ -42,8 +42,10 @@ def test_namesakes_keep_their_own_picks_magnitudes_and_health():
     assert (event.origin.defining_stations, event.origin.magnitudes[0].stations) == (12, 2)
     assert "at 12 stations" in event.verdicts[0].reason
     assert unassociated(observations.readings, [event]) == (ambiguous,)
-    health = {str(each.station_id): each.associated for each in diagnose([event], observations)}
-    assert (health["AA.ABC"], health["BB.ABC"], health["ABC"]) == (1, 1, 0)
+    health = diagnose([event], StationIndex(observations), {each.station_id: each.time for each in own}, {})
+    assert [health[each.id].time_residual_s for each in (AA, BB)] == [
+        round(twins[each.network].time_residual_s, 2) for each in (AA, BB)
+    ]
 
 
 def test_the_bare_and_the_full_spelling_are_one_station():

@@ -66,6 +66,13 @@ def test_lateness_is_measured_from_the_deadline(centre):
     assert alfa.findings == ("1 of its reports came late, up to 2.5 h after the deadline of 2021-03-06 00:00.",)
 
 
+def test_a_report_that_is_just_late_is_not_called_0_hours_late(centre):
+    deliver(centre, STATION_CSV)
+    from_ndc(centre, "ALFA EP100000.0")
+    from_ndc(centre, "ALFA EP110000.0", serial=2, received_at=at(48, 1))
+    assert "up to 0.1 h after" in health(centre)["ALFA"].findings[0]
+
+
 def test_an_archives_reports_are_late_only_by_its_own_cycle(centre):
     deliver(centre, STATION_CSV)
     from_ndc(centre, "ALFA EP100000.0", received_at=at(30 * 24))

@@ -3,10 +3,12 @@ from datetime import date
 
 import pytest
 
+from eidc.model.events import Magnitude
 from eidc.model.observations import Observations
 from eidc.model.readings import Reading
-from eidc.model.stations import Interval, Station
+from eidc.model.stations import Station
 from eidc.seismology.magnitudes import with_magnitudes
+from eidc.seismology.network import StationIndex
 from eidc.seismology.quality.due_times import station_timings
 from eidc.seismology.quality.health import diagnose
 from eidc.seismology.quality.timing_faults import timing_fault
@@ -15,6 +17,11 @@ from tests.support.made_events import arrival, at, event
 
 NETWORK = global_network()
 LATE, VERY_EARLY, LOUD, MOVED, MIRRORED = [station for station in NETWORK if station.kind == "array"][-5:]
+
+
+def diagnosed(events, observations, untimely=()):
+    last_read = {each.station_id: each.time for each in observations.readings}
+    return list(diagnose(events, StationIndex(observations), last_read, dict(untimely)).values())
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +40,7 @@ def findings():
     ]
     timings = station_timings(events, observations)
     untimely = {station: fault for station, each in timings.items() if (fault := timing_fault([each]))}
-    report = diagnose(with_magnitudes(events, observations), observations, untimely)
+    report = diagnosed(with_magnitudes(events, observations), observations, untimely)
     return {health.station: " ".join(health.findings) for health in report if health.findings}
 
 
@@ -58,14 +65,22 @@ def test_wrong_coordinates_come_with_a_better_guess(findings):
     assert [float(each) for each in place.split(",")] == pytest.approx([MOVED.latitude, MOVED.longitude], abs=0.35)
 
 
-def test_counts_and_medians():
+def test_the_median_residual_and_an_unknown_station():
     arrivals = [arrival("A", 100 * n, time_residual_s=residual) for n, residual in enumerate([0.1, 0.4, 2.0])]
-    readings = [*(each.reading for each in arrivals), Reading("A", at(999)), Reading("X", at(0))]
-    observations = Observations(readings, [Station("A", 0, 0)], [Interval("QUIET", at(0), at(60))])
-    known, quiet, unknown = diagnose(list(map(event, arrivals)), observations)
-    assert (known.readings, known.share_associated, known.time_residual_s, known.findings) == (4, 0.75, 0.4, ())
-    assert (quiet.readings, quiet.share_associated) == (0, None)
+    observations = Observations([*(each.reading for each in arrivals), Reading("X", at(0))], [Station("A", 0, 0)])
+    known, unknown = diagnosed(list(map(event, arrivals)), observations)
+    assert (known.time_residual_s, known.findings) == (0.4, ())
     assert "coordinates are not known" in unknown.findings[0]
+
+
+def test_a_local_stations_wrong_gain_is_found_from_its_ml():
+    sizes = {"A": 4.1, "B": 2.0, "C": 2.1, "D": 2.2, "E": 2.1}
+    arrivals = [arrival(code, phase="IAML", magnitudes=(Magnitude("ML", ml),)) for code, ml in sizes.items()]
+    observations = Observations([each.reading for each in arrivals], [Station(code, 0, 0) for code in sizes])
+    loud, *sound = diagnosed([event(*arrivals)] * 3, observations)
+    assert loud.ml_residual == 2
+    assert loud.findings[0].startswith("Its Wood-Anderson amplitudes are about 100 times too large, in 3 events")
+    assert not any(each.findings for each in sound)
 
 
 @pytest.mark.parametrize(
@@ -74,5 +89,5 @@ def test_counts_and_medians():
 )
 def test_a_turned_sensor_is_named(turns, named):
     arrivals = [arrival("A", 100 * n, azimuth_residual=turn) for n, turn in enumerate(turns)]
-    (health,) = diagnose(list(map(event, arrivals)), Observations([a.reading for a in arrivals], [Station("A", 0, 0)]))
+    (health,) = diagnosed(list(map(event, arrivals)), Observations([a.reading for a in arrivals], [Station("A", 0, 0)]))
     assert any("orientation" in finding for finding in health.findings) == named

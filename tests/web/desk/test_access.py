@@ -39,7 +39,7 @@ def test_only_bulletins_stations_and_the_request_form_are_public(public):
     closed = {path for path in paths("GET") if public.get(path).headers.get("location", "").startswith("/login")}
     assert closed == {
         *("/messages", "/messages/1", "/messages/1/raw", "/readings/1", "/outbox/1", "/outbox/1/raw"),
-        *(f"{DAY_PAGE}/log", "/events/1/loose", "/events/1/alerts", "/findings"),
+        *(f"{DAY_PAGE}/log", "/events/1/loose", "/events/1/alerts", "/findings", "/findings/other-days"),
         *("/wall", "/wall/status", "/wall/traces", "/wall/day", "/wall/day/lines"),
     }
 

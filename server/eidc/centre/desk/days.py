@@ -68,6 +68,11 @@ class DayList:
     """Those of the unassociated readings."""
     comments: Sequence[str] = ()
 
+    @property
+    def magnitude_types(self) -> set[str]:
+        """Gives the types that any event has, in lower case."""
+        return {size.type.lower() for each in self.events for size in each.headline.event.origin.magnitudes}
+
 
 @dataclass(frozen=True, slots=True)
 class LooseHour:

@@ -20,6 +20,9 @@ from eidc.store.bulletins.summaries import Outline
 from eidc.store.postgres.database import Connection
 
 _MAGNITUDE_TYPES = ("Mw", "mb", "Ms", "ML", "Md")
+_XB01_STEPS = (0.1, 0.01, 0.01, 1.0)
+"""It gives the time, latitude, longitude and depth to so many seconds, degrees and kilometres."""
+_ROUNDING = 0.501
 
 _Pair = tuple[Outline | None, Outline | None]
 
@@ -31,6 +34,8 @@ class Difference:
     first: Headline | None
     second: Headline | None
     has_other_phases: bool = False
+    is_rounded: bool = False
+    """One of them has come through XB01, as a FEB and a peer's list have."""
 
     @property
     def either(self) -> Headline:
@@ -39,6 +44,16 @@ class Difference:
     @property
     def distance_km(self) -> float | None:
         return km_apart(self.first.outline, self.second.outline) if self.first and self.second else None
+
+    @property
+    def is_moved(self) -> bool:
+        if not (self.first and self.second):
+            return False
+        pairs = zip(_hypocentre(self.first.outline), _hypocentre(self.second.outline), strict=True)
+        return any(
+            old != new if old is None or new is None else abs(old - new) > self.is_rounded * _ROUNDING * step
+            for (old, new), step in zip(pairs, _XB01_STEPS, strict=True)
+        )
 
     @property
     def delay_s(self) -> float | None:
@@ -59,7 +74,7 @@ class Difference:
             return ["dropped" if self.first else "added"]
         old, new = self.first, self.second
         checks = {
-            "relocated": _hypocentre(old.outline) != _hypocentre(new.outline),
+            "relocated": self.is_moved,
             "phases revised": self.has_other_phases,
             "magnitude revised": _magnitudes(old) != _magnitudes(new),
             "type revised": old.event.classification != new.event.classification,
@@ -85,16 +100,23 @@ class ComparedBulletin:
 
 
 def revisions(centre: Centre, heading: DayHeading, *, staff: bool) -> list[Revision]:
-    """Returns what changed from each edition to the next, the latest first."""
+    """Returns what changed from each edition to the next, the latest first.
+
+    The working list follows on the last IEL or CEL, since a FEB is merged from all the centres' lists.
+    """
     found = []
-    followers: list[Edition | None] = [*heading.editions[1:], None]
+    steps: list[tuple[Edition, Edition | None]] = list(pairwise(heading.editions))
+    if staff:
+        steps += [(each, None) for each in heading.editions if each.kind != "FEB"][-1:]
     with centre.transaction() as connection:
-        bulletins = [summaries.of_edition(connection, edition.id) for edition in heading.editions]
-        bulletins += [summaries.working_list(connection, heading.day)] if staff else []
-        for first, second, (old, new) in zip(heading.editions, followers, pairwise(bulletins), strict=False):
+        bulletins = {edition.id: summaries.of_edition(connection, edition.id) for edition in heading.editions}
+        for first, second in steps:
+            old = bulletins[first.id]
+            new = bulletins[second.id] if second else summaries.working_list(connection, heading.day)
             before, after = {each.event_id: each for each in old}, {each.event_id: each for each in new}
             pairs = [(before.get(event_id), after.get(event_id)) for event_id in before | after]
-            revised = _differences(connection, [pair for pair in pairs if pair[0] != pair[1]])
+            is_rounded = "FEB" in (first.kind, second and second.kind)
+            revised = _differences(connection, [pair for pair in pairs if pair[0] != pair[1]], is_rounded=is_rounded)
             changed = [each for each in revised if each.changes]
             found.append(Revision(first, second, changed, len(pairs) - len(changed)))
     return found[::-1]
@@ -111,7 +133,11 @@ def compared_bulletins(centre: Centre, heading: DayHeading, *, staff: bool) -> l
             theirs[each.agency].append(each)
         theirs.update({agency: summaries.of_edition(connection, edition.id) for agency, edition in latest.items()})
         return [
-            ComparedBulletin(agency, latest.get(agency), _differences(connection, list(_paired(ours, theirs[agency]))))
+            ComparedBulletin(
+                agency,
+                latest.get(agency),
+                _differences(connection, list(_paired(ours, theirs[agency])), is_rounded=True),
+            )
             for agency in sorted(theirs)
         ]
 
@@ -139,7 +165,7 @@ def _as_event(outline: Outline) -> Event:
     return Event(origin=origin, id=outline.solution_id)
 
 
-def _differences(connection: Connection, pairs: Sequence[_Pair]) -> list[Difference]:
+def _differences(connection: Connection, pairs: Sequence[_Pair], *, is_rounded: bool) -> list[Difference]:
     """Gives the pairs in order of time."""
     outlines = [each for pair in pairs for each in pair if each]
     loaded = {each.outline.solution_id: each for each in headlines(connection, outlines)}
@@ -147,12 +173,13 @@ def _differences(connection: Connection, pairs: Sequence[_Pair]) -> list[Differe
     found = []
     for pair in pairs:
         first, second = (each.solution_id if each else 0 for each in pair)
-        found.append(Difference(loaded.get(first), loaded.get(second), phases.get(first) != phases.get(second)))
+        has_other_phases = phases.get(first) != phases.get(second)
+        found.append(Difference(loaded.get(first), loaded.get(second), has_other_phases, is_rounded))
     return sorted(found, key=lambda each: each.either.outline.time)
 
 
-def _hypocentre(outline: Outline) -> tuple[object, ...]:
-    return outline.time, outline.latitude, outline.longitude, outline.depth_km
+def _hypocentre(outline: Outline) -> tuple[float | None, ...]:
+    return outline.time.timestamp(), outline.latitude, outline.longitude, outline.depth_km
 
 
 def _magnitudes(headline: Headline | None) -> dict[str, str]:

@@ -9,7 +9,7 @@ _WEAK_LOG_ODDS = 10
 _WIDE_GAP_DEG = 270
 _LONG_ELLIPSE_KM, _LONG_LOCAL_ELLIPSE_KM = 200, 10
 _HIGH_RMS_S, _HIGH_LOCAL_RMS_S = 2, 1
-_LOCAL_DEG = 5
+LOCAL_DEG = 5
 _DEPTH_TO_CONFIRM_KM = 300
 
 
@@ -21,7 +21,7 @@ def breaches(event: Event) -> list[str]:
 def is_local(event: Event) -> bool:
     """A local event was read only by stations near it, so it is placed to within kilometres."""
     if event.origin.farthest_deg is not None:
-        return event.origin.farthest_deg <= _LOCAL_DEG
+        return event.origin.farthest_deg <= LOCAL_DEG
     size = event.preferred_magnitude
     return size is not None and size.type.lower() in ("ml", "md")
 

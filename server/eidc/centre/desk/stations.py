@@ -1,12 +1,14 @@
 """This module gathers where the stations are, how they are doing, and their residuals over time."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache, partial
+from typing import Any, TypeVar
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
+from eidc.centre.desk.doubts import LOCAL_DEG
 from eidc.centre.desk.overview import data_days, outlines_of_day
 from eidc.centre.health import StationDay, missing_serials, station_health
 from eidc.centre.health.stations import describe_gap
@@ -19,6 +21,8 @@ from eidc.seismology.quality.timing_faults import StrayOnset, TimingFault
 from eidc.store.bulletins import summaries
 from eidc.store.bulletins.summaries import Residual
 from eidc.store.stations import bare_codes, inventory
+
+T = TypeVar("T")
 
 _OPEN_DAYS_JUDGED, _DAYS_JUDGED = 9, 14
 """An archive can open hundreds of days at once."""
@@ -45,6 +49,13 @@ class Network:
     has_events: bool
     """The visitor may see a list of that day's events, without which nothing is associated."""
 
+    @property
+    def has_only_ml(self) -> bool:
+        judged = [row.health for row in self.rows if row.health]
+        return all(each.magnitude_residual is None for each in judged) and any(
+            each.ml_residual is not None for each in judged
+        )
+
 
 @dataclass(frozen=True, slots=True)
 class LastingFault:
@@ -65,6 +76,11 @@ class StationSheet:
     """The latest day comes first."""
 
     @property
+    def is_local(self) -> bool:
+        distances = [each.distance_deg for each in self.residuals if each.distance_deg is not None]
+        return bool(distances) and max(distances) <= LOCAL_DEG
+
+    @property
     def stray_onsets(self) -> list[StrayOnset]:
         """Pooled days share their onsets, so each is given once, the latest first."""
         onsets = {each.event_id: each for fault in self.faults.values() for each in fault.onsets}
@@ -72,36 +88,37 @@ class StationSheet:
 
 
 def network(centre: Centre, day: date | None, *, staff: bool) -> Network:
-    """Lists the stations on that day, or on the latest that is over. Those with findings come first."""
+    """Lists the stations on that day, or on the latest that is over. The gravest findings come first."""
     with centre.transaction() as connection:
         known = list(data_days(centre, connection))
         stations = {each.id: each for each in inventory.epochs(connection, Station)}
         name_of = station_namer(connection)
     if day and day not in known:
         raise NotFoundError(f"Nothing has come for {day}.")
-    day = day or next((each for each in known if each < centre.now().date()), known[-1] if known else None)
+    day = day or _latest_over(centre, known)
     with centre.transaction() as connection:
-        event_count = len(outlines_of_day(centre, connection, day, staff=staff)) if day else 0
-    health = {each.station_id: each for each in _health(centre, day, event_count, staff)} if day else {}
+        has_events = bool(day and outlines_of_day(centre, connection, day, staff=staff))
+    health = {each.station_id: each for each in _kept(station_health, centre, day, staff)} if day else {}
     rows = [StationRow(name_of(each), stations.get(each), health.get(each)) for each in sorted({*stations, *health})]
     return Network(
-        sorted(rows, key=lambda row: (not (row.health and row.health.findings), not row.health)),
+        sorted(rows, key=_urgency),
         [describe_gap(gap) for gap in missing_serials(centre, day)] if day else [],
         day,
         max((each for each in known if day and each < day), default=None),
         min((each for each in known if day and each > day), default=None),
-        has_events=event_count > 0,
+        has_events,
     )
 
 
-def faults_on_open_days(centre: Centre, apart_from: date | None) -> list[LastingFault]:
-    """Gives the wrong clocks and places of the days whose lists can still be put right, the latest first."""
+def faults_on_other_days(centre: Centre) -> list[LastingFault]:
+    """Gives the wrong clocks and places of the open days other than the one that `network` gives, the latest first."""
     with centre.transaction() as connection:
-        is_open = [day for day, step in data_days(centre, connection).items() if step and day <= centre.now().date()]
+        known = data_days(centre, connection)
+    is_open = [day for day, step in known.items() if step and day <= centre.now().date()]
+    latest = _latest_over(centre, list(known))
     found: dict[tuple[StationId, str], LastingFault] = {}
-    for day, faults in timing_faults(
-        centre, [each for each in is_open[:_OPEN_DAYS_JUDGED] if each != apart_from]
-    ).items():
+    others = [each for each in is_open[:_OPEN_DAYS_JUDGED] if each != latest]
+    for day, faults in _timing_faults(centre, others, staff=True).items():
         for station, fault in faults.items():
             found.setdefault((station, fault.kind), LastingFault(station, [], fault)).days.insert(0, day)
     return list(found.values())
@@ -133,34 +150,57 @@ def station_sheet(centre: Centre, station: StationId, day_count: int, *, staff: 
         residuals = summaries.residuals(connection, names, solutions)
     channels = find_channels(centre, Constraints(stations=(str(station) if is_shared else station.code,)))
     epochs = [each for each in namesakes if each.id == station or not (is_shared or each.network)]
-    judged = timing_faults(centre, days[:_DAYS_JUDGED], _listing(centre, staff), station)
-    faults = {day: fault for day, found in judged.items() for fault in found.values()}
+    judged = _timing_faults(centre, days[:_DAYS_JUDGED], staff)
+    faults = {day: fault for day, found in judged.items() for each, fault in found.items() if each.may_be(station)}
     return StationSheet(epochs, channels, days[::-1], residuals, faults)
 
 
 def other_findings(centre: Centre, station: StationId, *, staff: bool) -> tuple[date | None, list[str]]:
     """Gives the latest day that is over, and the station's findings of that day apart from its timing."""
     found = network(centre, None, staff=staff)
-    if not found.day:
-        return None, []
-    untimely = {
-        each.finding for each in timing_faults(centre, [found.day], _listing(centre, staff))[found.day].values()
-    }
     own = (row.health for row in found.rows if row.health and row.health.station_id.may_be(station))
-    return found.day, [finding for health in own for finding in health.findings if finding not in untimely]
+    return found.day, [finding for health in own for finding in health.findings if finding != health.timing_finding]
 
 
-def _health(centre: Centre, day: date, event_count: int, staff: bool) -> list[StationDay]:
+def _latest_over(centre: Centre, days: Sequence[date]) -> date | None:
+    """The days come the latest first. If none is over, the earliest stands in."""
+    return next((each for each in days if each < centre.now().date()), days[-1] if days else None)
+
+
+def _urgency(row: StationRow) -> tuple[bool, ...]:
+    """One late mail gives all a centre's stations a finding, which must not bury a wrong clock."""
+    health = row.health
+    if health is None:
+        return (True,) * 4
+    return not health.timing_finding, not health.has_faulty_data, not health.findings, False
+
+
+def _timing_faults(centre: Centre, days: Sequence[date], staff: bool) -> dict[date, dict[StationId, TimingFault]]:
+    """Today's readings change with every pick, and an earlier day is judged again only if its own have changed."""
+    today = centre.now().date()
+    found = timing_faults(centre, [day for day in days if day != today], _listing(centre, staff))
+    return {day: _kept(_faults_of_day, centre, day, staff) if day == today else found[day] for day in days}
+
+
+def _faults_of_day(centre: Centre, day: date, listing: Listing) -> dict[StationId, TimingFault]:
+    return timing_faults(centre, [day], listing)[day]
+
+
+def _kept(judge: Callable[[Centre, date, Listing], T], centre: Centre, day: date, staff: bool) -> T:
     """A busy day takes seconds to judge, so its verdicts are kept for some minutes."""
+    listing = _listing(centre, staff)
+    with centre.transaction() as connection:
+        is_busy = len(listing(connection, day)) >= _BUSY_EVENTS
     period = int(centre.now().timestamp() // _KEPT_S)
-    kept = _kept_health(centre.database, day, staff, period) if event_count >= _BUSY_EVENTS else []
-    if not kept:
-        kept[:] = station_health(centre, day, _listing(centre, staff))
-    return kept
+    shelf: list[T] = _shelf(judge, centre.database, day, staff, period) if is_busy else []
+    if not shelf:
+        shelf.append(judge(centre, day, listing))
+    return shelf[0]
 
 
-@lru_cache(maxsize=8)
-def _kept_health(*_key: Hashable) -> list[StationDay]:
+@lru_cache(maxsize=16)
+def _shelf(*_key: Hashable) -> list[Any]:
+    """Gives the same list for the same key. A centre cannot be part of a key, so the caller fills the list."""
     return []
 
 

@@ -1,6 +1,6 @@
 """This module judges how each station did on a data day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, timedelta
@@ -12,23 +12,21 @@ from eidc.centre.core.timetable import cycle_start
 from eidc.centre.health import spans
 from eidc.centre.health.headers import header_findings
 from eidc.centre.health.spans import Span
-from eidc.centre.health.timing import Listing, timing_faults
+from eidc.centre.health.timing import Listing, best_recorded, timing_faults
 from eidc.centre.queries.evidence import SURFACE_WAVES
 from eidc.centre.queries.inventory import station_namer
-from eidc.model.events import Event
 from eidc.model.health.stations import StationHealth
 from eidc.model.instruments.responses import Response
-from eidc.model.messages.incoming import Route
 from eidc.model.observations import Observations
-from eidc.model.readings import Reading
-from eidc.model.stations import Interval, Outage, Station, StationId
+from eidc.model.stations import Outage, Station, StationId
 from eidc.model.times import DAY, midnight
 from eidc.seismology.network import StationIndex
 from eidc.seismology.quality.health import diagnose
 from eidc.store.bulletins import days, events, summaries
 from eidc.store.postgres.database import Connection
-from eidc.store.reports import readings, reporting, statements
+from eidc.store.reports import reporting, statements, tallies
 from eidc.store.reports.reporting import Recorded, Reported, SerialGap
+from eidc.store.reports.tallies import Tally
 from eidc.store.stations import inventory
 
 K = TypeVar("K")
@@ -45,6 +43,8 @@ _FEWEST_ZEROS = 3
 class StationDay(StationHealth):
     name: str
     """It is NET.STA if another network uses the code too, and otherwise the bare code."""
+    readings: int = 0
+    associated: int = 0
     ndc: str = ""
     """The centre that last reported it; empty for the operator's own files."""
     has_reported: bool = True
@@ -55,6 +55,14 @@ class StationDay(StationHealth):
     """The median, from an onset to the first receipt of its reading."""
     late_readings: int = 0
     """Those that came after the deadline for reports."""
+    timing_finding: str = ""
+    """It is the one of its findings that names a wrong clock or place."""
+    has_faulty_data: bool = False
+    """It has a finding other than that its reports are late or missing."""
+
+    @property
+    def share_associated(self) -> float | None:
+        return self.associated / self.readings if self.readings else None
 
 
 def station_health(centre: Centre, day: date, listing: Listing = summaries.working_list) -> list[StationDay]:
@@ -68,51 +76,50 @@ def station_health(centre: Centre, day: date, listing: Listing = summaries.worki
         latest = reporting.last_reported(connection, start - EXPECTED_FOR, end)
         segments = reporting.recorded(connection, start, end, None)
         epochs = inventory.epochs(connection, Station, {each.station for each in (*latest, *segments)})
-        observations = _observations(connection, whole_day, epochs)
-        index = StationIndex(observations)
+        index = StationIndex(Observations((), epochs))
 
-        def station_of(data: Reported | Recorded | Outage) -> StationId:
+        def station_of(data: Reported | Recorded | Outage | Tally) -> StationId:
             return index.resolve(data.station_id, data.start)
 
-        reporters = {station_of(each): each.ndc for each in latest}
-        reported, recorded = by(station_of, reporting.reported(connection, start, end)), by(station_of, segments)
+        reporters, recorded = {station_of(each): each.ndc for each in latest}, by(station_of, segments)
         senders = {station: each[-1].ndc for station, each in recorded.items()} | reporters
-        diagnosed = {
-            each.station_id: each for each in diagnose(_events(connection, day, listing), observations, untimely)
-        }
-        onsets, outages = by(index.id_of, observations.readings), by(station_of, observations.outages)
+        covered = by(station_of, reporting.covered(connection, start, end))
+        late = by(station_of, reporting.late(connection, start, end, due))
+        outages = by(station_of, _outages(connection, whole_day))
+        read = by(station_of, tallies.between(connection, start, end, _shared_codes(epochs)))
+        onsets = {station: sorted(time for each in own for time in each.times) for station, own in read.items()}
+        listed = [
+            each
+            for each in (*listing(connection, day - DAY), *listing(connection, day))
+            if each.time >= start - SURFACE_WAVES
+        ]
+        held = summaries.readings_of(connection, [each.solution_id for each in listed])
+        last_read = {station: times[-1] for station, times in onsets.items()}
+        diagnosed = diagnose(events.solutions(connection, best_recorded(listed)), index, last_read, untimely)
         of_headers = _of_headers(connection, recorded, epochs, onsets)
         name_of = station_namer(connection)
 
     def judged(station: StationId) -> StationDay:
-        health = diagnosed.get(station) or StationHealth(
-            station=station.code, network=station.network, readings=0, associated=0
-        )
+        health = diagnosed.get(station) or StationHealth(station=station.code, network=station.network)
         down = spans.joined(((each.start, each.end) for each in outages[station] if not each.channel), whole_day)
-        delays_s = [(each.received_at - each.start).total_seconds() for each in reported[station] if each.is_reading]
-        # When the operator loads a file says nothing of its station.
-        late = [
-            each
-            for each in reported[station]
-            if each.received_at > due and each.route not in (Route.FILE, Route.STREAM)
-        ]
-        is_overdue = station in reporters and centre.now() >= due
-        findings = (
-            *(_missing_reports(reported[station], down, whole_day) if is_overdue else ()),
-            *_lateness(late, due),
-            *health.findings,
-            *_zeros_for_unknowns(onsets[station]),
-            *of_headers.get(station, ()),
-        )
+        delays_s = [delay_s for each in read[station] for delay_s in each.delays_s]
+        faults = (*health.findings, *_zeros_for_unknowns(read[station]), *of_headers.get(station, ()))
+        # Readings that come without an interval are taken to be the whole day's.
+        is_overdue = station in reporters and centre.now() >= due and (covered[station] or not read[station])
+        missing = _missing_reports(covered[station], down, whole_day) if is_overdue else ()
         return StationDay(
-            **asdict(replace(health, findings=findings)),
+            **asdict(replace(health, findings=(*faults, *missing, *_lateness(late[station], due)))),
             name=name_of(station),
+            readings=len(delays_s),
+            associated=sum(len(held.intersection(each.ids)) for each in read[station]),
             ndc=senders[station],
-            has_reported=bool(reported[station] or outages[station] or station not in reporters),
+            has_reported=bool(read[station] or covered[station] or outages[station] or station not in reporters),
             outage_s=spans.seconds(down),
             outages=tuple(outages[station]),
             delay_s=median(delays_s) if delays_s else None,
-            late_readings=sum(each.is_reading for each in late),
+            late_readings=sum(each.is_reading for each in late[station]),
+            timing_finding=untimely[station].finding if station in untimely else "",
+            has_faulty_data=bool(faults),
         )
 
     return [judged(station) for station in sorted(senders)]
@@ -137,31 +144,21 @@ def by(key: Callable[[T], K], things: Iterable[T]) -> defaultdict[K, list[T]]:
     return grouped
 
 
-def _observations(connection: Connection, day: Span, stations: Sequence[Station]) -> Observations:
+def _outages(connection: Connection, day: Span) -> list[Outage]:
     start, end = day
-    return Observations(
-        readings=[stored.reading for stored in readings.reported_between(connection, start, end)],
-        stations=stations,
-        intervals=statements.between(connection, Interval, start, end),
-        outages=[
-            each for each in statements.between(connection, Outage, *day) if each.end > start and each.start < end
-        ],
-    )
+    return [each for each in statements.between(connection, Outage, *day) if each.end > start and each.start < end]
 
 
-def _events(connection: Connection, day: date, listing: Listing) -> list[Event]:
-    """Gives the events that can have arrivals on the day."""
-    listed = (*listing(connection, day - DAY), *listing(connection, day))
-    return events.solutions(
-        connection, [each.solution_id for each in listed if each.time >= midnight(day) - SURFACE_WAVES]
-    )
+def _shared_codes(epochs: Sequence[Station]) -> list[str]:
+    networks = Counter(station.code for station in {each.id for each in epochs})
+    return [code for code, count in networks.items() if count > 1]
 
 
 def _of_headers(
     connection: Connection,
     recorded: dict[StationId, list[Recorded]],
     stations: Sequence[Station],
-    onsets: defaultdict[StationId, list[Reading]],
+    onsets: dict[StationId, list[datetime]],
 ) -> dict[StationId, list[str]]:
     described = inventory.epochs(connection, Response, {station.code for station in recorded})
     responses = by(lambda each: each.stream.station, described)
@@ -171,17 +168,13 @@ def _of_headers(
         epoch = next((each for each in epochs[station] if each.stood_at(held[-1].start)), None)
         of_epoch = [each for each in held if not epoch or epoch.stood_at(each.start)]
         own = [each for each in responses[station.code] if each.stream.station_id.may_be(station)]
-        times = [reading.time for reading in onsets[station]]
-        findings[station] = list(header_findings(connection, of_epoch, epoch, own, times))
+        findings[station] = list(header_findings(connection, of_epoch, epoch, own, onsets.get(station, ())))
     return findings
 
 
-def _missing_reports(reported: Sequence[Reported], down: Sequence[Span], day: Span) -> Iterator[str]:
-    """Readings that come without an interval are taken to be the whole day's."""
-    covered = [(each.start, each.end) for each in reported if not each.is_reading]
-    if reported and not covered:
-        return
-    gaps = [gap for gap in spans.gaps(spans.joined([*covered, *down], day), day) if gap[1] - gap[0] > _UNREPORTED]
+def _missing_reports(covered: Sequence[Reported], down: Sequence[Span], day: Span) -> Iterator[str]:
+    explained = spans.joined([*((each.start, each.end) for each in covered), *down], day)
+    gaps = [gap for gap in spans.gaps(explained, day) if gap[1] - gap[0] > _UNREPORTED]
     if gaps == [day]:
         yield "No report has come for this day."
     elif gaps:
@@ -191,12 +184,12 @@ def _missing_reports(reported: Sequence[Reported], down: Sequence[Span], day: Sp
 
 def _lateness(late: Sequence[Reported], due: datetime) -> Iterator[str]:
     if late:
-        hours = (max(each.received_at for each in late) - due) / timedelta(hours=1)
+        hours = max(0.1, (max(each.received_at for each in late) - due) / timedelta(hours=1))
         count = len({each.message_id for each in late})
         yield f"{count} of its reports came late, up to {hours:.1f} h after the deadline of {due:%Y-%m-%d %H:%M}."
 
 
-def _zeros_for_unknowns(reported: Sequence[Reading]) -> Iterator[str]:
-    zeros = sum(reading.azimuth == 0 and reading.slowness == 0 for reading in reported)
+def _zeros_for_unknowns(read: Sequence[Tally]) -> Iterator[str]:
+    zeros = sum(each.zeros for each in read)
     if zeros >= _FEWEST_ZEROS:
         yield f"Azimuth and slowness are both 0 in {zeros} of its readings: leave out what was not measured."

@@ -9,16 +9,11 @@ from eidc.model.stations import AtStation
 class StationHealth(AtStation):
     station: str
     network: str = ""
-    readings: int
-    associated: int
     time_residual_s: float | None = None
-    """This and the next two are medians; None where nothing was measured."""
+    """This and the next three are medians; None where nothing was measured."""
     azimuth_residual: float | None = None
     magnitude_residual: float | None = None
     """Its mb, less that of the other stations."""
+    ml_residual: float | None = None
     findings: tuple[str, ...] = ()
     """What seems to be wrong, in words for the station's operator. A sound station has none."""
-
-    @property
-    def share_associated(self) -> float | None:
-        return self.associated / self.readings if self.readings else None

@@ -35,7 +35,7 @@ SLIPS = (
 )
 _STATIONS_TO_TRUST = 4
 _SHADOW_DEG = 115.0
-_FIRST_NAMES = {None, "P", "Pn", "Pg", "Pb", "P*", "Pdif", "Pdiff", "PKP", "PKPdf", "PKIKP"}
+FIRST_NAMES = {None, "P", "Pn", "Pg", "Pb", "P*", "Pdif", "Pdiff", "PKP", "PKPdf", "PKIKP"}
 _SCALES = (0.15, 1.2)
 """A network's own errors are taken to lie between these multiples of the usual ones."""
 
@@ -65,12 +65,15 @@ def station_timings(
     index = StationIndex(observations)
     onsets: defaultdict[StationId, list[datetime]] = defaultdict(list)
     for reading in observations.readings:
-        if reading.phase in _FIRST_NAMES:
+        if reading.phase in FIRST_NAMES:
             onsets[index.id_of(reading)].append(reading.time)
-    usable = [each for each in events if None not in (each.origin.latitude, each.origin.longitude)]
-    usable = sorted(usable, key=lambda each: (-len(_defining(each, index)), each.origin.time))[:LARGEST_EVENTS]
-    usable = [each for each in usable if len(_defining(each, index)) >= _STATIONS_TO_TRUST]
-    last = {station: each.origin.time for each in usable for station in _defining(each, index)}
+    located = [
+        (each, _defining(each, index)) for each in events if None not in (each.origin.latitude, each.origin.longitude)
+    ]
+    located.sort(key=lambda each: (-len(each[1]), each[0].origin.time))
+    trusted = [(event, defining) for event, defining in located[:LARGEST_EVENTS] if len(defining) >= _STATIONS_TO_TRUST]
+    usable = [event for event, _ in trusted]
+    last = {station: event.origin.time for event, defining in trusted for station in defining}
     last |= {station: max(times) for station, times in onsets.items()}
     stations = [station for each, time in sorted(last.items()) if (station := index.at(each, time))]
     if not (usable and stations):
@@ -166,7 +169,7 @@ def _error_scale(events: Sequence[Event], profile: Profile) -> float:
         for event in events
         for each in event.arrivals
         if each.time_defining
-        and each.reading.phase in _FIRST_NAMES
+        and each.reading.phase in FIRST_NAMES
         and None not in (each.time_residual_s, each.distance_deg)
     ]
     if not firsts:

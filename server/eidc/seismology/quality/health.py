@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from statistics import median
 
 from eidc.model.events import Arrival, Event
 from eidc.model.health.stations import StationHealth
-from eidc.model.observations import Observations
-from eidc.model.readings import Reading
 from eidc.model.stations import StationId
 from eidc.seismology.magnitudes.estimates import BLUNDER
 from eidc.seismology.magnitudes.network_magnitudes import station_offsets
 from eidc.seismology.network import StationIndex
 from eidc.seismology.quality.timing_faults import TimingFault
 
+_AMPLITUDES = {"mb": "short-period", "Ms": "long-period", "ML": "Wood-Anderson"}
 _WRONG_GAIN = 1.0
 """In magnitude units: sites differ by a factor of three, but not of ten."""
 _WRONG_AZIMUTH_DEG = 30.0
@@ -21,50 +21,43 @@ _AZIMUTHS_TO_JUDGE = 5
 
 
 def diagnose(
-    events: Sequence[Event], observations: Observations, untimely: Mapping[StationId, TimingFault] | None = None
-) -> list[StationHealth]:
-    """Judges each station that reported readings or an interval, in order of code. The events must have magnitudes.
+    events: Sequence[Event],
+    stations: StationIndex,
+    last_read: Mapping[StationId, datetime],
+    untimely: Mapping[StationId, TimingFault],
+) -> dict[StationId, StationHealth]:
+    """Judges each station that has a last reading. The events must have magnitudes.
 
     Timing faults are found apart, since they can rest on several days, and are given as `untimely`.
     """
-    stations = StationIndex(observations)
-    readings: dict[StationId, list[Reading]] = {
-        stations.resolve(each.station_id, each.start): [] for each in observations.intervals
-    }
-    for reading in observations.readings:
-        readings.setdefault(stations.id_of(reading), []).append(reading)
     arrivals = defaultdict(list)
     for event in events:
         for arrival in event.arrivals:
             arrivals[stations.id_of(arrival.reading)].append(arrival)
-    body, surface = station_offsets(events, stations, "mb"), station_offsets(events, stations, "Ms")
+    offsets = {type: station_offsets(events, stations, type) for type in _AMPLITUDES}
 
-    def findings(station_id: StationId) -> Iterator[str]:
-        if not readings[station_id]:
-            return
-        station = stations.at(station_id, max(reading.time for reading in readings[station_id]))
-        if station is None:
+    def findings(station: StationId) -> Iterator[str]:
+        if stations.at(station, last_read[station]) is None:
             yield "Its coordinates are not known, so its readings form no events."
             return
-        if untimely and station_id in untimely:
-            yield untimely[station_id].finding
-        yield from wrong_gain(body.get(station_id, []), "short-period")
-        yield from wrong_gain(surface.get(station_id, []), "long-period")
-        yield from wrong_orientation(arrivals[station_id])
+        if station in untimely:
+            yield untimely[station].finding
+        for type, band in _AMPLITUDES.items():
+            yield from wrong_gain(offsets[type].get(station, []), band)
+        yield from wrong_orientation(arrivals[station])
 
-    return [
-        StationHealth(
-            station=station_id.code,
-            network=station_id.network,
-            readings=len(readings[station_id]),
-            associated=_count_associated(readings[station_id], arrivals[station_id]),
-            time_residual_s=_median(each.time_residual_s for each in arrivals[station_id] if _is_p(each)),
-            azimuth_residual=_median(each.azimuth_residual for each in arrivals[station_id]),
-            magnitude_residual=_median(body.get(station_id, [])),
-            findings=tuple(findings(station_id)),
+    return {
+        station: StationHealth(
+            station=station.code,
+            network=station.network,
+            time_residual_s=_median(each.time_residual_s for each in arrivals[station] if _is_p(each)),
+            azimuth_residual=_median(each.azimuth_residual for each in arrivals[station]),
+            magnitude_residual=_median(offsets["mb"].get(station, [])),
+            ml_residual=_median(offsets["ML"].get(station, [])),
+            findings=tuple(findings(station)),
         )
-        for station_id in sorted(readings)
-    ]
+        for station in last_read
+    }
 
 
 def wrong_gain(offsets: Sequence[float], band: str) -> Iterator[str]:
@@ -97,11 +90,6 @@ def _angle(turn: float) -> float:
 
 def _is_p(arrival: Arrival) -> bool:
     return (arrival.phase or "").startswith("P")
-
-
-def _count_associated(readings: Iterable[Reading], arrivals: Iterable[Arrival]) -> int:
-    listed = {arrival.reading.time for arrival in arrivals}
-    return sum(reading.time in listed for reading in readings)
 
 
 def _median(values: Iterable[float | None]) -> float | None:

@@ -111,6 +111,11 @@ def held_readings(connection: Connection, start: datetime, end: datetime) -> dic
     return dict(connection.execute(query, [start, end]).fetchall())
 
 
+def readings_of(connection: Connection, solution_ids: Collection[int]) -> set[int]:
+    held = column(connection, "SELECT reading_ids FROM solutions WHERE id = ANY(%s)", [list(solution_ids)])
+    return set().union(*held)
+
+
 def editions_holding(connection: Connection, event_id: int) -> list[tuple[int, str, int]]:
     """Gives the solution, kind and number of each edition that the event stands in, in order of issue."""
     query = """

@@ -1,5 +1,6 @@
 """These queries give a span's onsets without loading whole readings, which is several times quicker."""
 
+from collections.abc import Collection
 from datetime import datetime
 
 from eidc.model.readings import Reading
@@ -8,11 +9,15 @@ from eidc.store.postgres.database import Connection
 _IN_SPAN = "FROM readings WHERE time >= %s AND time < %s AND item_id IS NOT NULL AND NOT withdrawn"
 
 
-def between(connection: Connection, start: datetime, end: datetime) -> list[Reading]:
-    """Returns the reported readings with only their stations, times and phases."""
-    query = f"""SELECT station, time, substring(document::text FROM '"phase":"([^"]*)"'), network {_IN_SPAN}"""
-    rows = connection.execute(query, [start, end])
-    return [Reading(station, time, phase, network=network) for station, time, phase, network in rows]
+def between(connection: Connection, start: datetime, end: datetime, phases: Collection[str | None]) -> list[Reading]:
+    """Returns the reported readings of these phases with only their stations and times. None stands for no name."""
+    query = f"""
+        SELECT station, network, array_agg(time) {_IN_SPAN}
+            AND split_part(split_part(document::text, '"phase":"', 2), '"', 1) = ANY(%s)
+        GROUP BY station, network
+        """
+    rows = connection.execute(query, [start, end, [each or "" for each in phases]], binary=True)
+    return [Reading(station, time, network=network) for station, network, times in rows for time in times]
 
 
 def stamp(connection: Connection, start: datetime, end: datetime) -> tuple[str, list[str]]:

@@ -9,18 +9,20 @@ from eidc.model.stations import AtStation, StreamId
 from eidc.store.postgres.database import Connection, column, scalar
 from eidc.store.waveforms.archive_index import TOUCHING
 
-_STATED = """
+_READINGS = """
     SELECT station, network, time AS start, time AS "end", true AS is_reading, item_id FROM readings
-    WHERE time >= %(start)s AND time < %(end)s AND NOT withdrawn
-    UNION ALL
+    WHERE time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn
+    """
+_INTERVALS = """
     SELECT station, network, starts_at, ends_at, false, item_id FROM statements
     WHERE kind = 'interval' AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%(start)s, %(end)s, '()')
     """
-_WITH_RECEIPT = """
+_STATED = f"{_READINGS} UNION ALL {_INTERVALS}"
+WITH_RECEIPT = """
     JOIN items ON items.id = item_id JOIN messages ON messages.id = message_id
     LEFT JOIN first_receipts AS first ON (first.ndc, first.digest) = (items.ndc, items.digest)
     """
-_FIRST_RECEIVED = "least(messages.received_at, first.received_at)"
+FIRST_RECEIVED = "least(messages.received_at, first.received_at)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,25 +84,43 @@ class SerialGap:
 
 
 def reported(connection: Connection, start: datetime, end: datetime) -> list[Reported]:
-    query = f"""
-        SELECT station, network, start, "end", is_reading, items.ndc, message_id, route,
-            {_FIRST_RECEIVED} AS received_at
-        FROM ({_STATED}) AS stated {_WITH_RECEIPT} ORDER BY start, message_id
-        """
-    return connection.cursor(row_factory=class_row(Reported)).execute(query, {"start": start, "end": end}).fetchall()
+    return _reported(connection, _STATED, "true", start=start, end=end)
+
+
+def covered(connection: Connection, start: datetime, end: datetime) -> list[Reported]:
+    """Returns only the intervals."""
+    return _reported(connection, _STATED, "NOT is_reading", start=start, end=end)
+
+
+def late(connection: Connection, start: datetime, end: datetime, due: datetime) -> list[Reported]:
+    """Returns what was sent after it was due. When the operator loads a file says nothing of its station."""
+    condition = f"route NOT IN ('file', 'stream') AND messages.received_at > %(due)s AND {FIRST_RECEIVED} > %(due)s"
+    return _reported(connection, _STATED, condition, start=start, end=end, due=due)
 
 
 def last_reported(connection: Connection, start: datetime, end: datetime) -> list[Reported]:
-    """Returns each station's last reading or interval in the span, in order of time."""
+    """Returns each station's last reading or interval in the span."""
+    # A week of a live network's readings is too long to sort.
+    last = f"""
+        SELECT DISTINCT ON (station, network) * FROM (
+            SELECT reading.*
+            FROM (SELECT station, network, max(start) AS start FROM ({_READINGS}) AS every GROUP BY 1, 2) AS last,
+                LATERAL (
+                    {_READINGS} AND (station, network, time) = (last.station, last.network, last.start)
+                    ORDER BY item_id DESC LIMIT 1) AS reading
+            UNION ALL {_INTERVALS}) AS stated
+        WHERE item_id IS NOT NULL ORDER BY station, network, start DESC, item_id DESC
+        """
+    return _reported(connection, last, "true", start=start, end=end)
+
+
+def _reported(connection: Connection, stated: str, condition: str, **times: datetime) -> list[Reported]:
     query = f"""
         SELECT station, network, start, "end", is_reading, items.ndc, message_id, route,
-            {_FIRST_RECEIVED} AS received_at
-        FROM (
-            SELECT DISTINCT ON (station, network) * FROM ({_STATED}) AS stated WHERE item_id IS NOT NULL
-            ORDER BY station, network, start DESC, item_id DESC
-        ) AS last {_WITH_RECEIPT} ORDER BY start, item_id
+            {FIRST_RECEIVED} AS received_at
+        FROM ({stated}) AS stated {WITH_RECEIPT} WHERE {condition} ORDER BY start, message_id, item_id
         """
-    return connection.cursor(row_factory=class_row(Reported)).execute(query, {"start": start, "end": end}).fetchall()
+    return connection.cursor(row_factory=class_row(Reported)).execute(query, times).fetchall()
 
 
 def recorded(connection: Connection, start: datetime, end: datetime, stations: list[str] | None) -> list[Recorded]:
@@ -113,8 +133,8 @@ def recorded(connection: Connection, start: datetime, end: datetime, stations: l
             (header #>> '{{sensor,latitude}}')::float AS latitude,
             (header #>> '{{sensor,longitude}}')::float AS longitude,
             (header #>> '{{sensor,elevation_m}}')::float AS elevation_m,
-            items.ndc, message_id, route, released, {_FIRST_RECEIVED} AS received_at
-        FROM streams JOIN segments ON stream_id = streams.id {_WITH_RECEIPT}
+            items.ndc, message_id, route, released, {FIRST_RECEIVED} AS received_at
+        FROM streams JOIN segments ON stream_id = streams.id {WITH_RECEIPT}
         WHERE stream_id = ANY(%(streams)s)
             AND ends_at >= %(start)s AND starts_at >= %(start)s - interval '1 hour' AND starts_at < %(end)s
         ORDER BY starts_at, segments.id

@@ -1,38 +1,19 @@
 """These are the marks of one event's figures: its arrivals, its stations' magnitudes and its epicentres."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from eidc.centre.desk.dossier import reach_of
 from eidc.centre.desk.events import EventSheet
 from eidc.model.events import Arrival, Event
-from eidc.seismology.geometry import KM_PER_DEGREE
 from eidc.seismology.phases import is_local_amplitude
-from eidc.web.desk.points import SMALL_RESIDUAL_S, Namer, Point, epicentre, place_of, point, residual_look
+from eidc.web.desk.points import DISTANT, LOCAL, Namer, Point, Units, epicentre, place_of, point, residual_look
 from eidc.web.desk.rendering import fixed, signed
 
 MAGNITUDE_LOOKS = {"mb": "accent circle", "ml": "good diamond", "md": "plain up"}
 
 
-@dataclass(frozen=True, slots=True)
-class Units:
-    """An event's figures use km and seconds if it is local, and else degrees and minutes."""
-
-    distance: str
-    per_degree: float
-    travel: str
-    travel_s: float
-    small_residual_s: float
-
-    def of_distance(self, degrees: float | None) -> float | None:
-        return None if degrees is None else degrees * self.per_degree
-
-
-_LOCAL, _DISTANT = Units(" km", KM_PER_DEGREE, "s", 1, 0.2), Units("°", 1, "min", 60, SMALL_RESIDUAL_S)
-
-
 def units_for(event: Event) -> Units:
-    return _LOCAL if reach_of(event).is_local else _DISTANT
+    return LOCAL if reach_of(event).is_local else DISTANT
 
 
 def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
@@ -51,8 +32,8 @@ def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
         points.append(
             point(
                 key=reading.id or -position,
-                label=f"{name} {arrival.phase or ''} {signed(arrival.time_residual_s, 2 if units is _LOCAL else 1)}",
-                look=residual_look(arrival.time_residual_s, arrival.time_defining, units.small_residual_s),
+                label=f"{name} {arrival.phase or ''} {signed(arrival.time_residual_s, 2 if units is LOCAL else 1)}",
+                look=residual_look(arrival.time_residual_s, arrival.time_defining, units),
                 station=name,
                 phase=arrival.phase or reading.phase or "?",
                 time=reading.time.timestamp(),

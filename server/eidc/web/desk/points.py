@@ -3,6 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
@@ -12,6 +13,7 @@ from eidc.centre.desk.stations import StationRow
 from eidc.model.events import Magnitude, Origin
 from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId
+from eidc.seismology.geometry import KM_PER_DEGREE
 from eidc.seismology.quality.timing_faults import StrayOnset
 from eidc.store.bulletins.review_queue import Stage
 from eidc.store.bulletins.summaries import Outline, Residual
@@ -23,7 +25,6 @@ Namer = Callable[[StationId], str]
 
 DEPTH_STEPS_KM = (70, 300)
 DEPTH_LOOKS = ("late circle", "warn square", "early diamond")
-SMALL_RESIDUAL_S = 1.0
 _LOOKS = {
     Stage.AUTOMATIC: "accent circle hollow",
     Stage.EDITED: "accent square",
@@ -31,6 +32,28 @@ _LOOKS = {
     Stage.REJECTED: "faint cross",
 }
 _BANDS_OF_STATIONS = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """The figures of a local event or station use km and seconds, and others use degrees and minutes."""
+
+    distance: str
+    per_degree: float
+    travel: str
+    travel_s: float
+    small_residual_s: float
+
+    @property
+    def least_reach_s(self) -> float:
+        """A plot of residuals reaches at least so far from zero."""
+        return max(2.2 * self.small_residual_s, 0.55)
+
+    def of_distance(self, degrees: float | None) -> float | None:
+        return None if degrees is None else degrees * self.per_degree
+
+
+LOCAL, DISTANT = Units(" km", KM_PER_DEGREE, "s", 1, 0.2), Units("°", 1, "min", 60, 1.0)
 
 
 def issued_or_working(outlines: Iterable[Outline]) -> list[Point]:
@@ -120,14 +143,14 @@ def stations(rows: Iterable[StationRow]) -> list[Point]:
     ]
 
 
-def residuals(found: Iterable[Residual]) -> list[Point]:
+def residuals(found: Iterable[Residual], units: Units) -> list[Point]:
     return [
         point(
-            label=f"Event {each.event_id} {each.phase} {signed(each.time_residual_s)} s",
-            look=residual_look(each.time_residual_s, each.time_defining),
+            label=f"Event {each.event_id} {each.phase} {signed(each.time_residual_s, 2)} s",
+            look=residual_look(each.time_residual_s, each.time_defining, units),
             href=f"/events/{each.event_id}",
             time=each.time.timestamp(),
-            distance=each.distance_deg,
+            distance=units.of_distance(each.distance_deg),
             residual=each.time_residual_s,
         )
         for each in found
@@ -135,14 +158,14 @@ def residuals(found: Iterable[Residual]) -> list[Point]:
     ]
 
 
-def stray_onsets(found: Iterable[StrayOnset]) -> list[Point]:
+def stray_onsets(found: Iterable[StrayOnset], units: Units) -> list[Point]:
     return [
         point(
             label=f"Event {each.event_id}: an onset {signed(each.late_s)} s from its due time",
             look="warn diamond",
             href=f"/events/{each.event_id}",
             time=each.time.timestamp(),
-            distance=each.distance_deg,
+            distance=units.of_distance(each.distance_deg),
             residual=each.late_s,
         )
         for each in found
@@ -185,8 +208,8 @@ def _depth_look(depth_km: float | None) -> str:
     return DEPTH_LOOKS[bisect(DEPTH_STEPS_KM, depth_km or 0)]
 
 
-def residual_look(residual_s: float | None, is_defining: bool, small_s: float = SMALL_RESIDUAL_S) -> str:
+def residual_look(residual_s: float | None, is_defining: bool, units: Units) -> str:
     look = "plain circle"
-    if residual_s is not None and abs(residual_s) > small_s:
+    if residual_s is not None and abs(residual_s) > units.small_residual_s:
         look = "late up" if residual_s > 0 else "early down"
     return look if is_defining else f"{look} hollow"

@@ -11,6 +11,14 @@ from tests.support.desk import DAY_PAGE, DOUBTFUL, LARGE, PASSWORD, entry_at
 from tests.support.peers import IN_HOURS, World
 from tests.support.reports import at, earthquake, report
 
+FILTERED = """(field, text) => {
+    field.value = text;
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+    const rows = [...document.querySelectorAll("tr[data-key]:not([hidden])")];
+    return [rows.map((row) => Number(row.dataset.key)), document.querySelector(".hint").textContent];
+}"""
+"""It types a filter and reads the outcome in one call, which is several times quicker than Playwright's own."""
+
 
 def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analyst):
     sizes = [{"mb": 3.0, "Ms": "<4.0"}, {"mb": 3.5, "Ms": 4.0}, {"mb": 3.6, "Ms": 7.2}, {"ML": -0.4}]
@@ -37,6 +45,12 @@ def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analy
         "mag>7": {great},
         "ml<\N{MINUS SIGN}0.3": {tiny},
         "time>=17 time<18:30": {four, great},
+        "time=17": {four},
+        "3<mb<=3.5": {four},
+        "ms>=4 and depth>300": {four, great},
+        f"id={large}": {large},
+        "not accepted": everything - {large},
+        '-"wide gap" -ACCEPTED lat<0': {bound, four, great, tiny},
         "accepted": {large},
         "left": everything - {large},
     }
@@ -44,6 +58,8 @@ def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analy
         "size>5": "6 of 6 match, with 5 left to review. “size>5” is left out: start it with one of event, time, lat",
         "m>5": "one of mag, mb, ms, ml.",
         "mb>4..5": "end it with one number",
+        "depth>1,000": "write 1000 or 1.000.",
+        "left or accepted": "a row must match every term",
         "mb>": "end it with one number",
         "md>1": "0 of 6 match, with 0 left to review. No row has md.",
         "atlantis": "No row has “atlantis”.",
@@ -56,11 +72,9 @@ def test_the_list_is_filtered_counted_and_sorted(browser, centre, console, analy
 
         queue, field = shown(), page.get_by_label("Filter", exact=True)
         for text, wanted in answers.items():
-            field.fill(text)
-            assert set(shown()) == wanted, text
+            assert set(field.evaluate(FILTERED, text)[0]) == wanted, text
         for text, hint in hints.items():
-            field.fill(text)
-            expect(page.locator(".hint")).to_contain_text(hint)
+            assert hint in field.evaluate(FILTERED, text)[1]
         field.fill("")
         press(page, "Escape", "s", "s")
         assert shown() == [large, doubtful, bound, four, great, tiny]

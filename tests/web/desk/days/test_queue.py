@@ -2,6 +2,8 @@
 
 import shlex
 
+import pytest
+
 from eidc.centre.core.context import open_centre
 from eidc.model.bulletins.working_list import EventState
 from eidc.settings import Settings
@@ -78,6 +80,11 @@ def test_a_local_list_has_ml_types_and_towns(local_centre, local_analyst):
     assert abs(float(row["ML"]) - QUAKES[0].ml) < 0.3
     assert row["Type"] == "quarry blast"
     assert " km " in row["Place"]
+
+    assert "ML res" in local_analyst.text(f"/stations?day={LOCAL_DAY}")
+    arrival = first.event.arrivals[0]
+    distances_km = [each["distance"] for each in local_analyst.points(f"/stations/{arrival.reading.station}")]
+    assert pytest.approx(111.2 * arrival.distance_deg, abs=0.1) in distances_km
 
 
 def test_an_empty_centres_advice_leads_to_events(new_database, tmp_path, monkeypatch):

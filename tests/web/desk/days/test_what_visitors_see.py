@@ -1,7 +1,11 @@
 """Visitors see what was issued, and what has become of it."""
 
+from datetime import timedelta
+
 import pytest
 
+from eidc.centre.bulletins.issuing import issue_now
+from eidc.model.times import iso
 from tests.support.desk import DAY_PAGE, DOUBTFUL, LARGE, MISSED, Visitor, arrival_at, entry_at, reading_ids
 from tests.support.reports import DAY
 
@@ -25,6 +29,11 @@ def test_station_figures_come_from_the_issued_list(centre, analyst, public):
     assert (associated(analyst), associated(public)) == (["100%"], ["67%"])
     analyst.submit(f"{DAY_PAGE}/issue")
     assert associated(public) == ["100%"]
+
+    reading = arrival_at(centre, LARGE, "ALFA").reading
+    analyst.edit(entry_at(centre, LARGE), "reading", reading=reading.id, time=iso(reading.time - timedelta(seconds=1)))
+    assert arrival_at(centre, LARGE, "ALFA").reading.time != reading.time
+    assert associated(analyst) == ["100%"]
 
 
 def test_an_event_that_a_later_edition_left_out_is_marked_as_dropped(centre, analyst, public):
@@ -80,3 +89,12 @@ def test_changes_name_what_changed_and_nothing_else(centre, analyst):
     analyst.edit(entry_at(centre, DOUBTFUL), "disassociate", reading=reading_ids(centre, DOUBTFUL, "LIMA"))
     analyst.edit(entry_at(centre, DOUBTFUL), "type", type="earthquake", certainty="known")
     assert changes(analyst)[0][0] == ["phases revised", "magnitude revised", "type revised"]
+
+
+def test_the_rounding_in_a_feb_is_no_relocation(centre, analyst):
+    issue_now(centre, "CEL", DAY)
+    issue_now(centre, "FEB", DAY)
+    working, feb, _ = analyst.page(f"{DAY_PAGE}/changes").xpath("//main/section")
+    assert " ".join(working.text_content().split()).startswith("CEL 1 → working list 0 changes")
+    assert "CEL 1 → FEB" in feb.text_content()
+    assert "relocated" not in feb.text_content()

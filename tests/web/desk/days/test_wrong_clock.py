@@ -7,6 +7,7 @@ import pytest
 from eidc.centre.admin import accounts
 from eidc.centre.bulletins.cycle import run_cycle
 from eidc.centre.health import station_health
+from eidc.model.messages.incoming import Route
 from tests.support.centres import Clock, deliver
 from tests.support.desk import PASSWORD, Visitor
 from tests.support.reports import DAY, STATION_CSV, STATIONS, at, onset
@@ -14,13 +15,13 @@ from tests.support.reports import DAY, STATION_CSV, STATIONS, at, onset
 LATE_S = 5
 
 
-def send_day(centre, day, hours, late_s):
+def send_day(centre, day, hours, late_s, **delivery):
     rows = [
         f"{code},{(onset(code, at(24 * day + hour)) + timedelta(seconds=late_s * (code == 'HOTL'))).isoformat()},P"
         for hour in hours
         for code in STATIONS
     ]
-    deliver(centre, "\n".join(["station,time,phase", *rows]))
+    deliver(centre, "\n".join(["station,time,phase", *rows]), **delivery)
     run_cycle(centre)
 
 
@@ -43,7 +44,8 @@ def test_a_clock_that_was_wrong_on_earlier_days_is_pooled_shown_and_then_cleared
 
     analyst = Visitor(centre)
     analyst.log_in()
-    assert f"No fault was found on 2021-03-06. clock HOTL 2021-03-05 {finding}" in analyst.text("/findings")
+    assert "No fault was found on 2021-03-06." in analyst.text("/findings")
+    assert analyst.text("/findings/other-days") == f"clock HOTL 2021-03-05 {finding}"
     page = analyst.page("/stations/HOTL")
     assert finding in page.text_content()
     late_by = page.xpath("//table[@aria-label='The onsets behind the findings']//td[4]/text()")
@@ -51,3 +53,11 @@ def test_a_clock_that_was_wrong_on_earlier_days_is_pooled_shown_and_then_cleared
     assert [float(each) for each in late_by] == pytest.approx([LATE_S] * len(late_by), abs=1)
     assert sum(each["look"] == "warn diamond" for each in analyst.points("/stations/HOTL")) == len(late_by)
     assert "No wrong clock" in analyst.text("/stations/ALFA")
+
+    # One late message gives every station a finding.
+    centre.now.moment = at(4 * 24 + 2)
+    send_day(centre, 1, (22,), LATE_S, route=Route.TCP, ndc="XYZ")
+    assert analyst.log_in().status_code == 303
+    listed = analyst.page(f"/stations?day={DAY + timedelta(days=1)}").xpath("//ul[@class='attention']/li/span[2]")
+    assert len(listed) == len(STATIONS)
+    assert listed[0].text_content().startswith("HOTL Its onsets are")

@@ -13,7 +13,7 @@ from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.identification.first_motions import first_motions
 from eidc.seismology.quality.wadati import PhasePair, WadatiLine, phase_pairs, wadati_line
 from eidc.web.desk import event_points
-from eidc.web.desk.points import Namer
+from eidc.web.desk.points import Namer, Units
 from eidc.web.desk.rendering import fixed
 from eidc.web.desk.visits import Access, Visit, get
 from eidc.web.report.figures.mb_ms import mb_ms_plot
@@ -65,7 +65,7 @@ def _shown(visit: Visit, event_id: int) -> Shown:
     return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff)
 
 
-def _scale_marks(scale: Scale, units: event_points.Units, name_of: Namer) -> dict[str, object]:
+def _scale_marks(scale: Scale, units: Units, name_of: Namer) -> dict[str, object]:
     """The line is the event's own magnitude."""
     placed = [(each, away) for each in scale.stations if (away := each.arrivals[0].distance_deg) is not None]
     marks = [

@@ -3,7 +3,11 @@
 const RELATIONS = { "≤": "<=", "=<": "<=", "≥": ">=", "=>": ">=", "==": "=", "<>": "!=", "≠": "!=" };
 const RELATION = /\s*(<=|>=|=<|=>|==|!=|<>|[<>=≤≥≠])\s*/g;
 const CONDITION = /^([^<>=!]*)(<=|>=|!=|[<>=])(.*)$/;
+const RANGE = /^([^<>=!]+)([<>])(=?)([a-z]+)([<>]=?[^<>=!]+)$/;
+const TERM = /-?"[^"]*"?|(?:[^\s,;"]|(?<=\d),(?=\d))+/g;
+const JOINING = ["and", "&", "&&"];
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)$/;
+const THOUSANDS = /^[1-9]\d{0,2},\d{3}$/;
 const CLOCK = /^(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d*)?))?)?$/;
 
 const plain = (text) =>
@@ -33,23 +37,38 @@ function meets({ value, bound }, relation, limit) {
   return relation.includes(value < limit ? "<" : value > limit ? ">" : "=");
 }
 
-/** A comma parts two terms, unless it stands between the digits of a number. */
+/** 4<mb<5 is two conditions. */
+function unchained(term) {
+  const [, limit, relation, orEqual, name, rest] = term.match(RANGE) ?? [];
+  return name ? [name + (relation === "<" ? ">" : "<") + orEqual + limit, name + rest] : [term];
+}
+
+/** A comma parts two terms, unless it stands between the digits of a number. Quotes hold a phrase together. */
 function termsOf(text) {
-  const tidy = text.replace(RELATION, (_, relation) => RELATIONS[relation] ?? relation).replace(/(\d),(?=\d)/g, "$1.");
-  return plain(tidy).match(/[^\s,;]+/g) ?? [];
+  const tidy = plain(text.replace(RELATION, (_, relation) => RELATIONS[relation] ?? relation))
+    .replace(/[“”„]/g, '"')
+    .replace(/(?<=^|\s)(not\s+|!)(?=[a-z"])/g, "-");
+  return (tidy.match(TERM) ?? []).filter((term) => !JOINING.includes(term)).flatMap(unchained);
 }
 
 const wordsOf = new WeakMap();
 
-function wordTest(word, rows) {
-  const test = (row) => {
+/** A minus before a word asks for the rows without it. */
+function wordTest(term, rows) {
+  if (term === "or") return { hint: "“or” is left out: a row must match every term." };
+  const isNegated = /^-[a-z"]/.test(term);
+  const word = term
+    .slice(Number(isNegated))
+    .replaceAll('"', "")
+    .replace(/(\d),(?=\d)/g, "$1.");
+  const has = (row) => {
     if (!wordsOf.has(row)) {
       const unseen = [row, ...row.querySelectorAll("[data-words]")].map(({ dataset }) => dataset.words ?? "");
       wordsOf.set(row, plain([...[...row.cells].map((cell) => cell.textContent), ...unseen].join(" ")));
     }
     return wordsOf.get(row).includes(word);
   };
-  return { test, hint: rows.some(test) ? "" : `No row has “${word}”.` };
+  return { test: (row) => has(row) !== isNegated, hint: rows.some(has) ? "" : `No row has “${word}”.` };
 }
 
 /** A condition that is not understood gets a hint, and no test. */
@@ -65,11 +84,17 @@ function conditionTest([term, name, relation, limit], table) {
   const { cellIndex } = meant[0];
   if (isClock(meant[0])) {
     if (!CLOCK.test(limit)) return { hint: `“${term}” is left out: end it with a time, such as 14:30.` };
-    const measure = (row) => ({ value: secondsIn(row.cells[cellIndex].textContent.trim()) });
+    // time=14 means that whole hour.
+    const length = ["=", "!="].includes(relation) ? limit.replace(/^\d\b/, "00").length : Infinity;
+    const measure = (row) => ({ value: secondsIn(row.cells[cellIndex].textContent.trim().slice(0, length)) });
     return { test: (row) => meets(measure(row), relation, secondsIn(limit)) };
   }
-  if (!NUMBER.test(limit)) return { hint: `“${term}” is left out: end it with one number, such as 4.5.` };
-  return { test: (row) => meets(measureIn(row.cells[cellIndex]), relation, Number(limit)) };
+  if (THOUSANDS.test(limit)) {
+    return { hint: `“${term}” is left out: write ${limit.replace(",", "")} or ${limit.replace(",", ".")}.` };
+  }
+  const number = limit.replace(",", ".").replace(/%$/, "");
+  if (!NUMBER.test(number)) return { hint: `“${term}” is left out: end it with one number, such as 4.5.` };
+  return { test: (row) => meets(measureIn(row.cells[cellIndex]), relation, Number(number)) };
 }
 
 /** Gives a test of a row against all the terms, and a hint for each term that is amiss. */
