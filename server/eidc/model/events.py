@@ -136,6 +136,8 @@ class Arrival:
     """An analyst left its station out of these magnitudes, such as ML."""
     set_by_analyst: tuple[str, ...] = ()
     """These fields, its own or its reading's, hold an analyst's values, which only an analyst may change."""
+    magnitudes_left_out: tuple[Magnitude, ...] = ()
+    """It would give these station magnitudes, if an analyst had not left its station out of them."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

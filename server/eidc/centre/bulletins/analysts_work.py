@@ -32,6 +32,7 @@ def fields_set(arrival: Arrival) -> tuple[str, ...]:
         *(_REMEASURED if {"M", "A"} & {*arrival.codes} else ()),
         *(("phase",) if is_renamed or "A" in arrival.codes else ()),
         *(MARKS if arrival.reason.endswith(_MARKED) else ()),
+        *(("left_out_of",) if arrival.left_out_of else ()),
     )
 
 

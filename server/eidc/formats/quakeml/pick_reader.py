@@ -78,7 +78,11 @@ class Picks:
             if stream and terms.UNTIMED not in own_owner:
                 candidates.append(_first_pick(StationId(stream["station"], stream["network"]), firsts))
             key = next((each for each in candidates if each and (each in arrivals or each in self.untimed)), "")
-            if key in arrivals:
+            if key in arrivals and own_owner.endswith(terms.LEFT_OUT):
+                left_out = (*arrivals[key].magnitudes_left_out, magnitude)
+                types = tuple(sorted({each.type for each in left_out}))
+                arrivals[key] = replace(arrivals[key], magnitudes_left_out=left_out, left_out_of=types)
+            elif key in arrivals:
                 arrivals[key] = replace(arrivals[key], magnitudes=(*arrivals[key].magnitudes, magnitude))
             elif key:
                 self._add_untimed(key, magnitude)

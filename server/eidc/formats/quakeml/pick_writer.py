@@ -1,5 +1,6 @@
 """This module writes what stations observed of an event: picks, amplitudes and station magnitudes."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 from eidc.formats.quakeml import terms
@@ -42,9 +43,9 @@ def write_pick(pick_id: str, arrival: Arrival, origin_id: str, network: str) -> 
             f'\n  <amplitude publicID="{pick_id}/duration">{duration}<type>END</type><category>duration</category>'
             f"<unit>s</unit><pickID>{pick_id}</pickID>{stream}</amplitude>"
         )
-    if arrival.magnitudes:
+    if arrival.magnitudes or arrival.magnitudes_left_out:
         wave = "amplitude" if size else velocity and "velocity"
-        text += _station_magnitudes(pick_id, arrival.magnitudes, origin_id, stream, wave, duration and "duration")
+        text += _magnitude_elements(pick_id, arrival, origin_id, stream, wave, duration and "duration")
     return text
 
 
@@ -65,7 +66,7 @@ def write_untimed(owner_id: str, phase: UntimedPhase, origin_id: str, network: s
         f'<amplitude publicID="{owner_id}/amplitude">{size}{element("type", (phase.phase or "")[:32])}'
         f"{quantity('period', phase.period_s)}{stream}</amplitude>"
     )
-    return amplitude + _station_magnitudes(owner_id, phase.magnitudes, origin_id, stream, size and "amplitude")
+    return amplitude + _magnitude_elements(owner_id, phase, origin_id, stream, size and "amplitude")
 
 
 def _size(nanometres: float | None, unit: str) -> str:
@@ -73,16 +74,24 @@ def _size(nanometres: float | None, unit: str) -> str:
     return size and f"{size}<unit>{unit}</unit>"
 
 
-def _station_magnitudes(
-    owner_id: str, magnitudes: tuple[Magnitude, ...], origin_id: str, stream: str, wave: str, coda: str = ""
+def station_magnitudes(owner_id: str, phase: Arrival | UntimedPhase) -> Iterator[tuple[str, Magnitude, bool]]:
+    """Gives each with its public id, and with whether it counts in the event's magnitude."""
+    for place, magnitude in enumerate(phase.magnitudes, 1):
+        yield f"{owner_id}/magnitude/{place}", magnitude, True
+    for place, magnitude in enumerate(phase.magnitudes_left_out if isinstance(phase, Arrival) else (), 1):
+        yield f"{owner_id}{terms.LEFT_OUT}/magnitude/{place}", magnitude, False
+
+
+def _magnitude_elements(
+    owner_id: str, phase: Arrival | UntimedPhase, origin_id: str, stream: str, wave: str, coda: str = ""
 ) -> str:
     """`wave` and `coda` end the ids of the amplitudes that the magnitudes come from, where there are any."""
     text = ""
-    for place, magnitude in enumerate(magnitudes, 1):
+    for public_id, magnitude, _ in station_magnitudes(owner_id, phase):
         source = coda if magnitude.type.lower() in ("md", "mc") else wave
         link = source and f"<amplitudeID>{owner_id}/{source}</amplitudeID>"
         text += (
-            f'\n  <stationMagnitude publicID="{owner_id}/magnitude/{place}">{magnitude_value(magnitude, origin_id)}'
+            f'\n  <stationMagnitude publicID="{public_id}">{magnitude_value(magnitude, origin_id)}'
             f"{link}{stream}</stationMagnitude>"
         )
     return text

@@ -16,6 +16,8 @@ AMPLITUDE_TYPES = {"IAML": "AML", "AML": "AML", "IAmb": "AMB", "AMB": "AMB", "IA
 OWN_NAMESPACE = "urn:eidc:quakeml"
 UNTIMED = "/untimed/"
 """This stands in the public ids of amplitudes and station magnitudes that have no pick."""
+LEFT_OUT = "/left-out"
+"""This follows a pick's id in those of its station magnitudes that an analyst left out. They have the weight 0."""
 BOUNDS: dict[Literal["<", ">"], str] = {"<": "upper bound", ">": "lower bound"}
 """QuakeML has no field for these, nor for an analyst's codes, so they are comments."""
 CODES_COMMENT = "analyst's codes: "

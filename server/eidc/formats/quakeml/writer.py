@@ -23,7 +23,7 @@ from eidc.formats.quakeml.markup import (
     quantity,
     scaled,
 )
-from eidc.formats.quakeml.pick_writer import write_noise, write_pick, write_untimed
+from eidc.formats.quakeml.pick_writer import station_magnitudes, write_noise, write_pick, write_untimed
 from eidc.model.events import Arrival, Event, Magnitude, Origin, UntimedPhase
 from eidc.model.identification.screening import Screening
 from eidc.model.readings import Band, Noise, Reading
@@ -40,7 +40,8 @@ _QUALITY, _QUALITY_TAGS = attrgetter(*terms.QUALITY), tuple(terms.QUALITY.values
 _WEIGHTS = attrgetter(*terms.WEIGHTS)
 _Picks = list[tuple[str, Arrival]]
 """Each arrival stands with the public id of its pick."""
-_Observed = list[tuple[str, Arrival | UntimedPhase]]
+_Observed = list[tuple[str, Magnitude, bool]]
+"""Each station magnitude stands between its public id and whether it counts."""
 
 
 def write(
@@ -142,8 +143,8 @@ def _children(
     yield from screening
     if event.mechanism:
         yield write_mechanism(event.mechanism, f"{public_id}/mechanism", prime_id if _is_located(event.origin) else "")
-    every: _Observed = [*picks, *untimed]
-    observed = [(key, each) for key, each in every if each.magnitudes]
+    every: list[tuple[str, Arrival | UntimedPhase]] = [*picks, *untimed]
+    observed = [size for key, each in every for size in station_magnitudes(key, each)]
     unlocated = []
     for origin_id, origin in origins.items():
         is_prime, is_located = origin_id == prime_id, _is_located(origin)
@@ -236,9 +237,8 @@ def _contributions(magnitude: Magnitude, observed: _Observed) -> str:
     kind = magnitude.type.lower()
     kinds = (kind, kind.removesuffix("ml") or kind)
     return "".join(
-        f"\n   <stationMagnitudeContribution><stationMagnitudeID>{owner_id}/magnitude/{place}</stationMagnitudeID>"
-        "</stationMagnitudeContribution>"
-        for owner_id, phase in observed
-        for place, of_station in enumerate(phase.magnitudes, 1)
+        f"\n   <stationMagnitudeContribution><stationMagnitudeID>{public_id}</stationMagnitudeID>"
+        f"{'' if counts else '<weight>0</weight>'}</stationMagnitudeContribution>"
+        for public_id, of_station, counts in observed
         if of_station.type.lower() in kinds
     )

@@ -62,7 +62,23 @@ class NetworkMagnitudes:
 
         The silent stations and their thresholds are those of `wider`, if it is given.
         """
-        for scale, silent in (wider or self)._scales:
+        measured = self._measured(event, wider or self)
+        if not any(each.left_out_of or each.magnitudes_left_out for each in event.arrivals):
+            return measured
+        counting = replace(event, arrivals=tuple(replace(each, left_out_of=()) for each in event.arrivals))
+        types = defaultdict[StationId, set[str]](set)
+        for arrival in event.arrivals:
+            types[self._stations.id_of(arrival.reading)].update(arrival.left_out_of)
+
+        def with_left_out(arrival: Arrival, counted: Arrival) -> Arrival:
+            own = types[self._stations.id_of(arrival.reading)]
+            return replace(arrival, magnitudes_left_out=tuple(each for each in counted.magnitudes if each.type in own))
+
+        arrivals = map(with_left_out, measured.arrivals, self._measured(counting, self).arrivals)
+        return replace(measured, arrivals=tuple(arrivals))
+
+    def _measured(self, event: Event, wider: "NetworkMagnitudes") -> Event:
+        for scale, silent in wider._scales:
             (event,) = _with_network_magnitudes([event], self._stations, scale, silent)
         return self._local.measured(event)
 
