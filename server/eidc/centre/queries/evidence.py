@@ -1,7 +1,7 @@
 """The evidence is all that events are formed and judged by, gathered from the database."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
@@ -13,7 +13,7 @@ from eidc.model.archive import Span
 from eidc.model.earth import AttenuationTable
 from eidc.model.events import Arrival, Event, Origin, reading_ids
 from eidc.model.observations import Observations
-from eidc.model.readings import Noise, Reading
+from eidc.model.readings import Noise, Reading, StoredReading
 from eidc.model.stations import Interval, Outage, Station, StationId
 from eidc.seismology.association.forming import labelled
 from eidc.seismology.identification.first_motions import with_mechanism
@@ -31,8 +31,8 @@ SURFACE_WAVES = timedelta(hours=2)
 """The longest that any phase travels."""
 OWN_MINUTES = timedelta(minutes=2)
 """Picks this long before a local event's origin, or after its last arrival, may still be its own."""
-_BUSY = 2000
-"""A centre with more readings than this in the hours around an event is busy."""
+_BUSY, _BUSY_DAY = 2000, 20_000
+"""A centre is busy if it has more readings than the first in the hours around an event, or the second in a day."""
 LOCAL_MODEL = "local"
 """This names the operator's layers and curves, beside the global models."""
 
@@ -210,8 +210,29 @@ def gather_between(
     centre: Centre, connection: Connection, span: Span, *more_stations: str, core: Span | None = None
 ) -> Evidence:
     """Gathers the readings within a span. Outside a `core`, noise and the readings of no section are left out."""
-    start, end = span
     stored = readings.reported_near(connection, span, core) if core else readings.reported_between(connection, *span)
+    noise = statements.between(connection, Noise, *(core or span))
+    return _evidence(centre, connection, span, stored, noise, more_stations)
+
+
+def gather_day(centre: Centre, connection: Connection, start: datetime, end: datetime) -> Evidence:
+    """Gathers what a day says of its stations' thresholds. A busy day is sampled once an hour at each station."""
+    span = Span(start - CODA, end + SURFACE_WAVES)
+    if not readings.are_more_than(connection, _BUSY_DAY, span):
+        return gather_between(centre, connection, span)
+    stored, noise = readings.reported_hourly(connection, span), statements.hourly_noise(connection, span)
+    return _evidence(centre, connection, span, stored, noise, ())
+
+
+def _evidence(
+    centre: Centre,
+    connection: Connection,
+    span: Span,
+    stored: Sequence[StoredReading],
+    noise: Sequence[Noise],
+    more_stations: Collection[str],
+) -> Evidence:
+    start, end = span
     reported = [each.reading for each in stored]
     intervals = statements.between(connection, Interval, start, end)
     codes = {each.station for each in reported} | {each.station for each in intervals} | set(more_stations)
@@ -221,7 +242,7 @@ def gather_between(
         readings=reported,
         intervals=intervals,
         outages=statements.between(connection, Outage, start, end),
-        noise=statements.between(connection, Noise, *(core or span)),
+        noise=noise,
         scales=centre.settings.scales,
     )
     profile = profile_named(centre.settings.profile)

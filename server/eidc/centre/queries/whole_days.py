@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from functools import cache
 
 from eidc.centre.core.context import Centre
-from eidc.centre.queries.evidence import gather
+from eidc.centre.queries.evidence import gather_day
 from eidc.model.times import DAY, midnight
 from eidc.seismology.magnitudes import NetworkMagnitudes
 from eidc.store.postgres.database import Connection
@@ -23,7 +23,7 @@ def magnitudes_by_day(centre: Centre, connection: Connection) -> Callable[[date]
 
     @cache
     def of_day(day: date) -> NetworkMagnitudes:
-        evidence = gather(centre, connection, midnight(day) - BODY_WAVES, midnight(day) + DAY + NEAR_MIDNIGHT)
+        evidence = gather_day(centre, connection, midnight(day) - BODY_WAVES, midnight(day) + DAY + NEAR_MIDNIGHT)
         return NetworkMagnitudes(evidence.observations, attenuation=evidence.attenuation)
 
     return of_day

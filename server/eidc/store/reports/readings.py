@@ -31,6 +31,12 @@ def reported_near(connection: Connection, span: Span, core: Span) -> list[Stored
     return _select(connection, condition, {**span._asdict(), "first": core.start, "last": core.end})
 
 
+def reported_hourly(connection: Connection, span: Span) -> list[StoredReading]:
+    """Returns the readings that belong to a section, and of the others each station's first in every hour."""
+    firsts = f"SELECT min(id) FROM readings WHERE {_REPORTED} GROUP BY station, network, date_trunc('hour', time)"
+    return _select(connection, f"{_REPORTED} AND (section_id IS NOT NULL OR id IN ({firsts}))", span._asdict())
+
+
 def times_of(connection: Connection, ids: Collection[int]) -> list[datetime]:
     return column(connection, "SELECT time FROM readings WHERE id = ANY(%s)", [list(ids)])
 

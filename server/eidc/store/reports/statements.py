@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import TypeVar
 
+from eidc.model.archive import Span
 from eidc.model.messages.contents import Contents, Note
 from eidc.model.messages.incoming import Item
 from eidc.model.readings import Noise, Section
@@ -79,6 +80,17 @@ def between(
         | {"others": list(not_from)},
     )
     return [replace(load(kind, document), network=network) for network, document in rows]
+
+
+def hourly_noise(connection: Connection, span: Span) -> list[Noise]:
+    """Returns each station's latest statement of its noise for every hour and band."""
+    query = """
+        SELECT network, document::text FROM statements WHERE id IN (
+            SELECT max(id) FROM statements
+            WHERE kind = 'noise' AND tstzrange(starts_at, ends_at, '[]') && tstzrange(%s, %s, '[]')
+            GROUP BY station, network, detail, date_trunc('hour', starts_at))
+        """
+    return [replace(load(Noise, document), network=network) for network, document in connection.execute(query, span)]
 
 
 def notes(connection: Connection, type: str, start: datetime | None, end: datetime | None) -> list[Note]:
