@@ -34,12 +34,16 @@ def analysts_page(browser, centre, console, path):
         page.on("console", lambda message: console.append(message.text))
         page.on("pageerror", lambda error: console.append(error.stack))
         page.on("request", lambda request: request.url.startswith(url) or console.append(request.url))
-        page.goto(f"/login?next={path}")
-        page.get_by_label("Name").fill("duty")
-        page.get_by_label("Password").fill(PASSWORD)
-        page.get_by_label("Password").press("Enter")
-        page.wait_for_url(path)
+        log_in(page, "duty", path)
         yield page
+
+
+def log_in(page, name, path):
+    page.goto(f"/login?next={path}")
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Password").press("Enter")
+    page.wait_for_url(path)
 
 
 def press(page, *keys, told=None, opens=None):

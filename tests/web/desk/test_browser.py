@@ -5,7 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from eidc.model.bulletins.working_list import EventState
 from eidc.web.desk.rendering import clock
 from tests.support.browser import analysts_page, drag, press
 from tests.support.desk import (
@@ -126,19 +125,6 @@ def test_the_readings_are_worked_from_the_keyboard_and_on_the_traces(centre, pag
 
     press(page, "Escape", "?")
     expect(page.locator("#keys")).to_contain_text("Switch whether the slowness defines")
-
-
-def test_a_colleagues_change_is_told_and_shown(centre, page, console, admin):
-    entry = entry_at(centre, LARGE)
-    page.goto(f"/events/{entry.id}")
-    admin.edit(entry, "comment", text="seen by root")
-    press(page, "d", "d", told="root changed it")
-    expect(page.locator("#rules")).to_contain_text("seen by root")
-    assert len(entry_at(centre, LARGE).event.arrivals) == len(entry.event.arrivals)
-    assert "409" in console.pop()
-
-    press(page, "a", "b", opens=f"{DAY_PAGE}#*", told="Accepted")
-    assert entry_at(centre, LARGE).state is EventState.REVIEWED
 
 
 def test_the_table_is_sorted_and_filtered_and_the_other_pages_draw(centre, page):

@@ -5,9 +5,12 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
+from eidc.centre.admin import accounts
+from eidc.centre.bulletins.cycle import run_cycle
 from eidc.model.bulletins.working_list import EventState
-from tests.support.browser import analysts_page, press
-from tests.support.desk import DOUBTFUL, LARGE, arrival_at, entry_at
+from tests.support.browser import analysts_page, log_in, press
+from tests.support.centres import rows
+from tests.support.desk import DOUBTFUL, LARGE, PASSWORD, arrival_at, entry_at
 
 
 @pytest.fixture
@@ -16,7 +19,7 @@ def page(browser, centre, console):
     with analysts_page(browser, centre, console, f"/events/{entry_at(centre, LARGE).id}") as page:
         page.locator(".pick").first.wait_for()
         yield page
-    console[:] = [message for message in console if "status of 409" not in message]
+    console[:] = [message for message in console if "Failed to load resource" not in message]
 
 
 def first_reading(centre):
@@ -34,6 +37,30 @@ def wait_for_one(page, routes):
     while not routes:
         page.wait_for_timeout(20)
     return routes[0]
+
+
+def test_edits_outlast_new_data_a_lost_connection_and_an_ended_login(centre, page):
+    start = first_reading(centre).time
+    run_cycle(centre)
+    press(page, ".", "K", "a", told="Look at it before you decide")
+    assert arrival_at(centre, LARGE, "KILO").time_defining
+    assert first_reading(centre).time == start + timedelta(seconds=0.05)
+    assert entry_at(centre, LARGE).event.arrivals[0].left_out_of == ("mb",)
+
+    page.context.set_offline(True)
+    press(page, ".", "a", told="Not saved yet: the server does not answer")
+    accounts.set_password(centre, "duty", PASSWORD)
+    page.context.set_offline(False)
+    press(page, told="log in as duty in another tab")
+    tab = page.context.new_page()
+    log_in(tab, "root", "/days")
+    with page.expect_request("**/request"):
+        assert first_reading(centre).time == start + timedelta(seconds=0.05)
+    page.context.clear_cookies()
+    log_in(tab, "duty", "/days")
+    press(page, told="Accepted")
+    assert first_reading(centre).time == start + timedelta(seconds=0.1)
+    assert rows(centre, "SELECT DISTINCT analyst FROM actions") == [("duty",)]
 
 
 def test_nudges_are_saved_before_and_during_other_saves_or_the_page_says_not(centre, page, admin):
@@ -56,6 +83,7 @@ def test_nudges_are_saved_before_and_during_other_saves_or_the_page_says_not(cen
     admin.edit(entry_at(centre, LARGE), "comment", text="look again")
     fetch.continue_()
     press(page, told="root changed it")
+    expect(page.locator("#rules")).to_contain_text("look again")
     assert page.url == here
 
     admin.edit(entry_at(centre, LARGE), "comment", text="and again")

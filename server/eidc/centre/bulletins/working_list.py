@@ -11,7 +11,7 @@ from datetime import date, datetime, timedelta
 from eidc.centre.bulletins.analysts_work import latest_work, with_work
 from eidc.centre.bulletins.arrivals import MARKS
 from eidc.centre.bulletins.identity import heir, identify
-from eidc.centre.bulletins.late_data import with_late_data
+from eidc.centre.bulletins.late_data import moves_the_origin, with_late_data
 from eidc.centre.bulletins.soundness import brought_up_to_date
 from eidc.centre.bulletins.uniqueness import made_unique
 from eidc.centre.core.context import Centre
@@ -154,9 +154,10 @@ def _update_reviewed(
     for entry in reviewed:
         event = with_late_data(connection, entry, solutions.get(entry.id), held, evidence)
         held |= reading_ids(event)
-        updated.append(
-            entry if event == entry.event else events.save(connection, replace(entry, event=event), centre.now())
-        )
+        if event != entry.event:
+            is_news = moves_the_origin(entry.event, event)
+            entry = events.save(connection, replace(entry, event=event), centre.now(), is_news=is_news)
+        updated.append(entry)
     return updated
 
 

@@ -29,7 +29,7 @@ from eidc.store.reports import readings
 
 _SAME_EVENT = timedelta(seconds=60)
 _SAME_EVENT_KM = 600
-_MERGEABLE = timedelta(minutes=20)
+_MERGEABLE, _MOST_MERGEABLE = timedelta(minutes=20), 6
 _BODY_WAVES = timedelta(minutes=30)
 _LOOSE_EXPLAINED = 300
 _CURVE_PHASES = ("P", "PKPdf", "PKPab", "PP", "PcP", "S")
@@ -89,6 +89,7 @@ class EventSheet:
     later: Outline | None
     """These two are the day's events on either side of it."""
     mergeable: list[Outline]
+    """These few are nearest to it in time. A busy network has dozens within the same minutes."""
     actions: list[Action]
     ndcs: list[str]
     earth_models: list[str]
@@ -173,7 +174,7 @@ def event_sheet(centre: Centre, shown: Shown, *, staff: bool) -> EventSheet:
             others=other_solutions(connection, event),
             earlier=next((each for each in reversed(rest) if each.time < origin.time), None),
             later=next((each for each in rest if each.time > origin.time), None),
-            mergeable=[each for each in rest if abs(each.time - origin.time) < _MERGEABLE],
+            mergeable=_mergeable(rest, origin),
             actions=actions.on_events(connection, [shown.entry.id]) if staff else [],
             ndcs=[each.code for each in ndcs.every(connection)] if staff else [],
             earth_models=evidence.earth_models,
@@ -237,3 +238,8 @@ def other_solutions(connection: Connection, event: Event) -> list[tuple[Outline,
     near = summaries.of_other_agencies(connection, time - _SAME_EVENT, time + _SAME_EVENT)
     apart = ((each, km_apart(each, event.origin)) for each in near if each.event_id != event.id)
     return [(each, km) for each, km in apart if km is not None and km <= _SAME_EVENT_KM]
+
+
+def _mergeable(others: list[Outline], origin: Origin) -> list[Outline]:
+    near = (each for each in others if abs(each.time - origin.time) < _MERGEABLE)
+    return sorted(near, key=lambda each: abs(each.time - origin.time))[:_MOST_MERGEABLE]

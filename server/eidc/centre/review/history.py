@@ -9,7 +9,7 @@ from eidc.centre.review.transaction import ConflictError, Review, reviewing
 from eidc.model.bulletins.working_list import Action, Entry, EventState, Standing
 from eidc.model.events import Event
 from eidc.model.problems import InputError
-from eidc.store.bulletins import actions, days, events
+from eidc.store.bulletins import actions, days, events, past_solutions
 from eidc.store.bulletins.actions import REDO, UNDO
 from eidc.store.mail import outbox
 
@@ -99,7 +99,7 @@ def _has_missed_news(review: Review, action: Action, entry: Entry) -> bool:
     seen = max(change.after.last_reading_seen for change in actions.changes(review.connection, action.id))
     event, evidence = entry.event, review.evidence(entry.event)
     return (
-        any((each.id or 0) > seen and each.time >= event.origin.time for each in evidence.observations.readings)
+        past_solutions.newest_reading(review.connection, [entry.id]) > seen
         or any(corrected(event, arrival, evidence) != arrival for arrival in event.arrivals)
         or bool(review.sharing_readings(entry))
     )

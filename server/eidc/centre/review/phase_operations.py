@@ -5,8 +5,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
-from eidc.centre.bulletins.analysts_work import joining, marked_by, with_values
-from eidc.centre.bulletins.arrivals import changed, fitted, with_arrivals, with_section_mates, without
+from eidc.centre.bulletins.analysts_work import fields_set, joining, marked_by, with_values
+from eidc.centre.bulletins.arrivals import (
+    MARKS,
+    changed,
+    defined_once,
+    fitted,
+    is_defining,
+    with_arrivals,
+    with_section_mates,
+    without,
+)
 from eidc.centre.queries.evidence import SURFACE_WAVES
 from eidc.centre.review import measurements
 from eidc.centre.review.transaction import Review, station_named
@@ -102,6 +111,22 @@ def set_defining(
     switches = ", ".join(f"{name} {'defining' if on else 'not defining'}" for name, on in wanted.items())
     marks = {f"{name}_defining": on for name, on in wanted.items()}
     return _set(review, event_id, reading_id, marks, "set defining", f"made {{}} {switches}", marked_by(review.analyst))
+
+
+def let_fitting_define(review: Review, event_id: int) -> Entry:
+    """Late readings join a reviewed event without defining. This lets the rules judge all that no analyst switched."""
+    entry = review.entry(event_id)
+    event, evidence = entry.event, review.evidence(entry.event)
+    waiting = [each for each in event.arrivals if not (is_defining(each) or {*MARKS} & {*fields_set(each)})]
+    count = 0
+    for arrival in waiting:
+        ruled = defined_once(evidence.explain(event.origin, arrival.reading, arrival.phase), event, evidence)
+        if ruled.time_defining and ruled.phase == arrival.phase and not arrival.flagged:
+            marked = replace(arrival, reason=ruled.reason, **{name: getattr(ruled, name) for name in MARKS})
+            event = replace(event, arrivals=tuple(marked if each is arrival else each for each in event.arrivals))
+            count += 1
+    review.note("set defining", f"let the readings that fit define ({count} more)")
+    return review.keep(entry, event, evidence)
 
 
 def set_counted(review: Review, event_id: int, reading_id: int, magnitude: str, is_counted: bool) -> Entry:

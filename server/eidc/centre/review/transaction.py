@@ -21,7 +21,7 @@ from eidc.model.readings import Reading
 from eidc.model.stations import Station, StationId, stations_meant
 from eidc.seismology.identification.blasts import marked_again
 from eidc.seismology.magnitudes import NetworkMagnitudes
-from eidc.store.bulletins import actions, events, summaries
+from eidc.store.bulletins import actions, events, past_solutions, summaries
 from eidc.store.postgres.database import Connection, Lock, lock
 from eidc.store.reports import readings
 
@@ -42,6 +42,8 @@ class Review:
     after: dict[int, Standing] = field(default_factory=dict)
     versions: dict[int, tuple[int, int]] = field(default_factory=dict)
     """Each changed event had the first version before the action, and has the second now."""
+    met_new_data: bool = False
+    """The centre had changed the event since the analyst's page showed it, in a way that let the action stand."""
 
     def note(self, operation: str, description: str) -> None:
         """An action of several operations is named for its last."""
@@ -102,12 +104,12 @@ class Review:
             judged(event, evidence) if event.arrivals == entry.event.arrivals else brought_up_to_date(event, evidence)
         )
         event = marked_again(event, entry.event, evidence.observations.quarries)
-        kept = self.decide(entry, EventState.REVIEWED, event)
-        self.claim_readings(kept)
-        return kept
+        self.claim_readings(replace(entry, event=event))
+        return self.decide(entry, EventState.REVIEWED, event)
 
     def decide(self, entry: Entry, state: EventState, event: Event, merged_into: int | None = None) -> Entry:
-        seen = readings.last_id(self.connection)
+        """Readings that are stored but not yet associated do not count as seen, so they can still join as late data."""
+        seen = max(entry.last_reading_seen, past_solutions.newest_reading(self.connection, {entry.id, *self.before}))
         return self.put(
             entry, replace(entry, event=event, state=state, merged_into=merged_into, last_reading_seen=seen)
         )
@@ -155,7 +157,7 @@ def reviewing(
         lock(connection, Lock.WORKING_LIST)
         review = Review(centre, connection, analyst)
         for event_id, version in (seen or {}).items():
-            _require_unchanged(review, review.entry(event_id, listed=False), version)
+            require_unchanged(review, review.entry(event_id, listed=False), version)
         yield review
         if review.operation:
             review.record()
@@ -180,11 +182,13 @@ def standing(entry: Entry) -> Standing:
     return Standing(entry.event.origin.id or 0, entry.state, entry.merged_into, entry.last_reading_seen)
 
 
-def _require_unchanged(review: Review, entry: Entry, version: int) -> None:
+def require_unchanged(review: Review, entry: Entry, version: int, solution_id: int | None = None) -> None:
+    """A refusal names the last action if that left the event as it is, or came after the solution shown."""
     if entry.version == version:
         return
     cause = "the centre has worked it out again from the latest data"
     for action in actions.on_events(review.connection, [entry.id])[:1]:
-        if any(change.after == standing(entry) for change in actions.changes(review.connection, action.id)):
+        (after,) = (each.after for each in actions.changes(review.connection, action.id) if each.event_id == entry.id)
+        if after == standing(entry) or after.solution_id > (solution_id or after.solution_id):
             cause = f"{action.analyst} changed it at {action.made_at:%H:%M:%S} ({action.description})"
     raise ConflictError(f"Event {entry.id} is no longer as you saw it: {cause}. Nothing was overwritten.")

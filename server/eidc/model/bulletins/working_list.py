@@ -35,7 +35,9 @@ class Entry:
     day_fixed: bool = False
     merged_into: int | None = None
     last_reading_seen: int = 0
+    """Only a reading with a higher id can join the event as late data. Analysts have judged the others."""
     version: int = 1
+    """It rises with each change that an analyst must see before acting on the event."""
 
     @property
     def is_absorbed(self) -> bool:

@@ -1,7 +1,7 @@
-"""These routes save an analyst's changes at once, each as one step of undo, unless the event has changed meanwhile.
+"""These routes save an analyst's changes at once, each as one step of undo, unless a colleague came first.
 
-Each is posted to `/events/ID/NAME` with `version`, the event's version as the page showed it. `_OPERATIONS` has the
-names, and each operation states its other fields. The answer has a `message`, and the event's new `version`.
+Each is posted to `/events/ID/NAME` with the fields of `_page`. `_EDITS` and `_JUDGEMENTS` have the names, and each
+operation states its other fields. The answer has a `message`, and the event's new `version`.
 """
 
 from collections.abc import Callable
@@ -13,9 +13,11 @@ from starlette.routing import Route
 from eidc.centre.desk.differences import km_apart
 from eidc.centre.desk.doubts import breaches
 from eidc.centre.desk.waveforms.instruments import measure, measure_wood_anderson
+from eidc.centre.desk.waveforms.views import is_local
 from eidc.centre.live.alerts import standing
 from eidc.centre.review import amplitudes, data_requests, event_operations, history, phase_operations
 from eidc.centre.review.measurements import WOOD_ANDERSON
+from eidc.centre.review.open_pages import Page, editing, judging
 from eidc.centre.review.transaction import Review, reviewing
 from eidc.model.bulletins.working_list import Action, Entry
 from eidc.model.event_types import Certainty, EventType
@@ -33,7 +35,12 @@ _WORDS = ("first_motion", "channel", "location", "amplitude_type")
 
 
 def _relocate(review: Review, event_id: int, fields: Fields) -> Entry:
-    """`depth` is `free`, or `fixed` at `depth_km`. `model` is local, ak135 or jb. Either stays as it is if left out."""
+    """`depth` is `free`, or `fixed` at `depth_km`. `model` is local, ak135 or jb. Either stays as it is if left out.
+
+    With any `fitting`, the readings that fit but do not define yet, such as late ones, define first.
+    """
+    if "fitting" in fields:
+        phase_operations.let_fitting_define(review, event_id)
     depth, model = fields.choice("depth", ("as it is", "fixed", "free")), fields.text("model").lower()
     if depth == "fixed":
         return event_operations.fix_depth(review, event_id, fields.number("depth_km"), model)
@@ -126,15 +133,10 @@ def _ask(review: Review, event_id: int, fields: Fields) -> None:
     data_requests.ask_for_data(review, event_id, fields.text("ndc"), stations, fields.text("remark"))
 
 
-_OPERATIONS: dict[str, Operation] = {
-    "accept": lambda review, event, fields: event_operations.accept(review, event),
-    "reject": lambda review, event, fields: event_operations.reject(review, event, fields.text("reason")),
+_EDITS: dict[str, Operation] = {
     "comment": lambda review, event, fields: event_operations.comment(review, event, fields.text("text")),
-    "merge": lambda review, event, fields: event_operations.merge(review, event, fields.id("other")),
-    "split": lambda review, event, fields: event_operations.split(review, event, fields.ids("reading")),
     "associate": lambda review, event, fields: phase_operations.associate(review, event, fields.ids("reading")),
     "disassociate": lambda review, event, fields: phase_operations.disassociate(review, event, fields.ids("reading")),
-    "relocate": _relocate,
     "type": _set_type,
     "reading": _change_reading,
     "measure": _measure,
@@ -143,29 +145,46 @@ _OPERATIONS: dict[str, Operation] = {
     "magnitude": _set_counted,
     "add": _add_phase,
     "ask": _ask,
+}
+_JUDGEMENTS: dict[str, Operation] = {
+    "accept": lambda review, event, fields: event_operations.accept(review, event),
+    "reject": lambda review, event, fields: event_operations.reject(review, event, fields.text("reason")),
+    "merge": lambda review, event, fields: event_operations.merge(review, event, fields.id("other")),
+    "split": lambda review, event, fields: event_operations.split(review, event, fields.ids("reading")),
+    "relocate": _relocate,
     "alerts/confirm": lambda review, event, fields: standing.confirm(review, event),
     "alerts/withdraw": lambda review, event, fields: standing.withdraw(review, event, fields.text("reason")),
 }
 
 
+def _page(event_id: int, fields: Fields) -> Page:
+    """`version` and `solution` are the event's as the page showed it. Any `overtaken` says that `Page.is_overtaken`."""
+    return Page(event_id, fields.id("version"), fields.optional_id("solution"), "overtaken" in fields)
+
+
 def _route(name: str, operation: Operation) -> Route:
+    working_from = judging if name in _JUDGEMENTS else editing
+
     def edit(visit: Visit, event_id: int) -> Response:
-        with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}) as review:
+        page = _page(event_id, visit.fields)
+        with reviewing(visit.centre, visit.analyst) as review, working_from(review, page):
             operation(review, event_id, visit.fields)
-        return _saved(review, event_id, "; ".join(review.descriptions))
+        news = ". New data had come meanwhile" if review.met_new_data else ""
+        return _saved(review, event_id, "; ".join(review.descriptions) + news)
 
     return post(f"/events/{{event_id:desk_id}}/{name}", edit)
 
 
 def _saved(review: Review, event_id: int | None, message: str, go: str | None = None) -> Response:
-    """The page sends its next edit with `version` only if it had seen `previous`, so it passes over no other change."""
+    """`previous` is the version that the edit replaced, by which the page knows whether it had seen that one."""
     previous, version = review.versions.get(event_id or 0, (None, None))
     return JSONResponse({"message": sentence(message), "go": go, "previous": previous, "version": version})
 
 
 def preview(visit: Visit, event_id: int) -> Response:
     """Shows a relocation beside the solution that it would replace. It takes the fields of `_relocate`."""
-    with reviewing(visit.centre, visit.analyst, seen={event_id: visit.fields.id("version")}, preview=True) as review:
+    page = _page(event_id, visit.fields)
+    with reviewing(visit.centre, visit.analyst, preview=True) as review, judging(review, page):
         old, new = review.entry(event_id).event, _relocate(review, event_id, visit.fields).event
         usual = review.evidence(old).earth_models[0]
     marks = [
@@ -174,6 +193,7 @@ def preview(visit: Visit, event_id: int) -> Response:
     ]
     moved_km = km_apart(old.origin, new.origin)
     shown = {"old": old, "new": new, "points": marks, "moved_km": moved_km, "usual_model": usual}
+    shown["is_local"] = is_local(old)
     return JSONResponse({"html": visit.html("event/preview.html", breaches=breaches, **shown)})
 
 
@@ -208,7 +228,7 @@ def _stepped(visit: Visit, step: Callable[[Review], Action]) -> Response:
 
 
 routes = [
-    *(_route(name, operation) for name, operation in _OPERATIONS.items()),
+    *(_route(name, operation) for name, operation in (_EDITS | _JUDGEMENTS).items()),
     post("/events/{event_id:desk_id}/preview", preview),
     post("/readings/give", give_readings),
     post("/readings/form", form_event),

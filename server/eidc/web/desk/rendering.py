@@ -41,12 +41,12 @@ def exact(moment: datetime) -> str:
     return f"{rounded(moment, 2):%Y-%m-%d} {clock(moment, 2)}"
 
 
-def latitude(degrees: float | None) -> str:
-    return "" if degrees is None else f"{abs(degrees):.2f}°{'S' if degrees < 0 else 'N'}"
+def latitude(degrees: float | None, decimals: int = 2) -> str:
+    return "" if degrees is None else f"{abs(degrees):.{decimals}f}°{'S' if degrees < 0 else 'N'}"
 
 
-def longitude(degrees: float | None) -> str:
-    return "" if degrees is None else f"{abs(degrees):.2f}°{'W' if degrees < 0 else 'E'}"
+def longitude(degrees: float | None, decimals: int = 2) -> str:
+    return "" if degrees is None else f"{abs(degrees):.{decimals}f}°{'W' if degrees < 0 else 'E'}"
 
 
 def magnitude(origin: Origin, type: str | None = None) -> str:

@@ -104,3 +104,11 @@ class Live:
     def work(self):
         associate_new_picks(self.centre)
         run_cycle(self.centre)
+
+
+def arrival(event, station, phase="P"):
+    return next(each for each in event.arrivals if (each.reading.station, each.reading.phase) == (station, phase))
+
+
+def ids(entry, *stations):
+    return [each.reading.id for each in entry.event.arrivals if each.reading.station in stations]

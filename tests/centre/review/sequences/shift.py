@@ -106,7 +106,8 @@ class Shift:
         if not page.event.arrivals:
             raise InputError("there is nothing to choose")
         with reviewing(self.centre, analyst, seen={page.id: page.version}) as review:
-            assert (shown(now[page.id]), now[page.id].state) == (shown(page), page.state), "the page was out of date"
+            assert (basis(now[page.id]), now[page.id].state) == (basis(page), page.state), "the page was out of date"
+            page = now[page.id]
             changes = getattr(self, operation)(review, page, self._an_arrival(page)) or {}
         self.pages[analyst] = (after := self.entries())[page.id]
         self.ledger.enter(analyst, changes | self._unpredicted(changes, after))
@@ -225,6 +226,14 @@ def shown(entry):
     rows = [(each.reading, each.phase, each.time_defining, each.codes, each.magnitudes) for each in event.arrivals]
     place = round(origin.latitude, 2), round(origin.longitude, 2), round(origin.depth_km), origin.earth_model
     return rows, origin.magnitudes, round(origin.time.timestamp(), 1), place, event.type
+
+
+def basis(entry):
+    """Late data may join a reviewed event unseen, as long as its origin and all that defines it stay."""
+    if entry.state != "reviewed":
+        return shown(entry)
+    defining = [(each.reading.id, each.reading.time, each.phase) for each in entry.event.arrivals if each.time_defining]
+    return defining, shown(entry)[2:]
 
 
 def check_ms(event):

@@ -1,6 +1,5 @@
 """Each of these sequences once lost an analyst's work, or changed values that nobody had touched."""
 
-import math
 from dataclasses import replace
 from datetime import timedelta
 
@@ -11,16 +10,17 @@ from eidc.centre.admin.backup import back_up, restore
 from eidc.centre.admin.export import Extract, format_for
 from eidc.centre.bulletins.cycle import run_cycle
 from eidc.centre.bulletins.issuing import issue_now
+from eidc.centre.queries import evidence
 from eidc.centre.review import event_operations as events
 from eidc.centre.review import phase_operations as phases
 from eidc.centre.review.history import redo, undo
 from eidc.centre.review.transaction import ConflictError, reviewing
 from eidc.formats.files.reader import read_messages
+from eidc.formats.quakeml import writer as quakeml
 from eidc.formats.xb import writer as xb
-from eidc.model.problems import InputError
 from eidc.store.bulletins import days
 from eidc.store.bulletins import events as stored
-from tests.centre.review.sequences.networks import Live, Mailed
+from tests.centre.review.sequences.networks import Mailed, arrival, ids
 from tests.support.centres import deliver
 from tests.support.reports import DAY, STATIONS, at, earthquake, onset, report, section, stock
 
@@ -28,17 +28,14 @@ HALF = ("ALFA", "CHAR", "ECHO", "FOXT", "JULT")
 
 
 @pytest.fixture
-def entry(centre, analyst):
-    Mailed.stock(centre)
+def centre(new_centre, new_database, stocked, request):
+    """A test that takes `entry` starts from the mailed network, and the others stock their own."""
+    return new_centre(database_url=stocked(Mailed) if "entry" in request.fixturenames else new_database())
+
+
+@pytest.fixture
+def entry(analyst):
     return analyst.working_list()[0]
-
-
-def arrival(event, station, phase="P"):
-    return next(each for each in event.arrivals if (each.reading.station, each.reading.phase) == (station, phase))
-
-
-def ids(entry, *stations):
-    return [each.reading.id for each in entry.event.arrivals if each.reading.station in stations]
 
 
 def retimed(analyst, entry, station):
@@ -131,8 +128,8 @@ def test_ms_follows_at_once_when_a_section_is_parted_or_joined(centre, analyst):
     assert stations_in_ms(analyst.do(events.merge, rest.id, new.id)) == 3
 
 
-def test_the_bound_on_ms_rests_on_the_whole_days_noise_whatever_is_done(centre, analyst):
-    """The quiet stations measure their long-period noise only hours after the event."""
+def test_the_bound_on_ms_rests_on_the_whole_days_noise_whatever_is_done(centre, analyst, monkeypatch):
+    """The quiet stations measure their long-period noise only hours after the event. A busy day's sample has them."""
     noisy = [section(code, at(10, 40), "T1.00A2.0 LPZ NBT20A9000") for code in ("ALFA", "BRVO")]
     quiet = [section(code, at(20, 3 * n), "T1.00A2.0 LPZ NBT20A30") for n, code in enumerate(("CHAR", "HOTL", "GOLF"))]
     stock(centre, *earthquake(at(10), list(STATIONS)[:10]), *noisy, *quiet)
@@ -148,6 +145,8 @@ def test_the_bound_on_ms_rests_on_the_whole_days_noise_whatever_is_done(centre, 
         assert bound in analyst.do(operation, entry.id, *arguments).event.origin.magnitudes
     deliver(centre, report(*earthquake(at(10), ["KILO"]), serial=2))
     assert bound in analyst.working_list()[0].event.origin.magnitudes
+    monkeypatch.setattr(evidence, "_BUSY_DAY", 5)
+    assert bound in analyst.do(phases.disassociate, entry.id, ids(entry, "ECHO")).event.origin.magnitudes
 
 
 def test_an_undone_edit_leaves_the_event_as_the_page_shows_it(centre, analyst, entry):
@@ -169,6 +168,35 @@ def test_an_undo_does_not_lose_the_readings_that_came_meanwhile(centre, analyst,
     assert arrival(analyst.working_list()[0].event, "KILO").time_defining
 
 
+def test_a_reading_that_waits_to_be_associated_joins_after_an_edit_but_none_that_was_taken_out(centre, analyst, entry):
+    for serial, (late, unwanted) in enumerate([("KILO", "ALFA"), ("LIMA", "KILO")], 2):
+        deliver(centre, report(*earthquake(at(10), [late]), serial=serial))
+        analyst.do(phases.disassociate, entry.id, ids(entry, unwanted))
+        entry = analyst.working_list()[0]
+        assert (len(ids(entry, late)), ids(entry, unwanted)) == (1, [])
+    assert not ids(entry, "ALFA")
+
+
+def test_a_station_that_is_left_out_has_no_weight_in_quakeml(centre, analyst, entry, tmp_path):
+    counted = arrival(entry.event, "ALFA").magnitudes
+    analyst.do(phases.set_counted, entry.id, ids(entry, "ALFA")[0], "mb", False)
+    event = analyst.do(events.relocate, entry.id).event
+    (path := tmp_path / "event.xml").write_text("".join(quakeml.write([event])))
+
+    (theirs,) = obspy.read_events(path)
+    (mb,) = (each for each in theirs.magnitudes if each.magnitude_type == "mb")
+    weights = {each.station_magnitude_id: each.weight for each in mb.station_magnitude_contributions}
+    left_out = [each for each in theirs.station_magnitudes if weights.get(each.resource_id) == 0]
+    assert [(each.waveform_id.station_code, each.mag) for each in left_out] == [("ALFA", counted[0].value)]
+    assert mb.station_count == len(weights) - 1
+
+    (message,) = read_messages(path.read_bytes(), received=centre.now())
+    ours = arrival(message.contents.bulletins[0].events[0], "ALFA")
+    assert (ours.magnitudes, ours.left_out_of, ours.magnitudes_left_out) == ((), ("mb",), counted)
+    again = arrival(analyst.do(phases.set_counted, entry.id, ids(entry, "ALFA")[0], "mb", True).event, "ALFA")
+    assert (again.magnitudes, again.magnitudes_left_out) == (counted, ())
+
+
 def test_a_correction_changes_only_what_the_analyst_has_left_alone(centre, analyst, entry):
     time = retimed(analyst, entry, "ALFA")
     deliver(centre, report(section("ALFA", onset("ALFA", at(10)) - timedelta(seconds=0.2), "T1.00A33.0"), serial=2))
@@ -183,47 +211,3 @@ def test_an_edition_says_so_when_f2_overrules_an_analysts_mark(centre, analyst, 
     cel = issue_now(centre, "CEL", DAY)
     assert cel.comments == (f"Event {entry.id}: F.2 does not let BRVO P define as the analyst chose.",)
     assert arrival(analyst.working_list()[0].event, "BRVO").time_defining
-
-
-def test_a_local_event_follows_the_analysts_model_amplitudes_and_uncertainties(centre, analyst):
-    Live.stock(centre)
-    entry = analyst.working_list()[0]
-    pick = arrival(entry.event, "L03")
-
-    def station_ml(entry):
-        own = (each for each in entry.event.arrivals if each.reading.station == "L03")
-        return [size.value for each in own for size in each.magnitudes if size.type == "ML"]
-
-    def measured(amplitude_nm):
-        return analyst.do(
-            phases.revise, entry.id, pick.reading.id, {"amplitude_nm": amplitude_nm, "amplitude_type": "AML"}
-        )
-
-    km = math.hypot(pick.distance_deg * 111.19, 5)
-    iaspei = 1 + 1.11 * math.log10(km) + 0.00189 * km - 2.09
-    assert station_ml(measured(10)) == [pytest.approx(iaspei, abs=0.02)]
-    with pytest.raises(InputError, match=r"between 0\.001 and"):
-        measured(1e30)
-    left_out = analyst.do(phases.set_counted, entry.id, pick.reading.id, "ML", False)
-    assert (station_ml(left_out), left_out.event.preferred_magnitude.stations) == ([], 7)
-
-    def pull_s(time_error_s):
-        late = {"time": pick.reading.time + timedelta(seconds=0.15), "time_error_s": time_error_s}
-        analyst.do(phases.revise, entry.id, pick.reading.id, late)
-        return 0.15 - arrival(analyst.do(events.relocate, entry.id).event, "L03").time_residual_s
-
-    assert pull_s(0.01) > 0.005 > 5 * abs(pull_s(3.0))
-
-    in_jb = analyst.do(events.relocate, entry.id, "jb").event
-    assert in_jb.origin.rms_s > 0.08
-    Live(centre, None).file(Live.picks(Live.origins[0], Live.stations[8:]))
-    Live(centre, None).work()
-    late = analyst.working_list()[0].event
-    again = analyst.do(events.relocate, entry.id).event
-    assert (again.origin.earth_model, again.origin.rms_s) == ("jb", pytest.approx(in_jb.origin.rms_s, abs=0.01))
-    residuals_s = [arrival(event, "L09", "S").time_residual_s for event in (late, again)]
-    assert residuals_s[0] == pytest.approx(residuals_s[1], abs=0.02)
-    in_basin = analyst.do(events.relocate, entry.id, "local").event
-    assert abs(arrival(in_basin, "L09", "S").time_residual_s) < 0.02 < abs(residuals_s[0])
-    with pytest.raises(InputError, match="choose local or ak135 or jb"):
-        analyst.do(events.relocate, entry.id, "prem")

@@ -34,6 +34,14 @@ def shows(page, station, *channels):
     expect(rows).to_have_text(list(channels))
 
 
+def meanings_of(page, key):
+    """Gives the lines of the list of keys that say that this key acts now."""
+    press(page, "?")
+    lines = page.locator(f".key-list div:has(.acts:text-is('{key}')) > dd").all_inner_texts()
+    press(page, "Escape")
+    return lines
+
+
 def saved(page):
     expect(page.locator("body")).to_have_attribute("aria-busy", "false")
 
@@ -64,8 +72,10 @@ def test_an_analyst_picks_a_local_event_by_key_and_by_mouse(browser, local_centr
     with analysts_page(browser, local_centre, console, f"/events/{first.id}") as page:
         expect(page.locator(".section .trace")).to_have_count(12)
         expect(page.locator(".section .trace").first).to_contain_text(re.compile(r"S001.*\d\.\d km.*Pg ▲Sg$"))
+        assert meanings_of(page, "1") == ["Readings"]
         press(page, "H")
         shows(page, "S001", "EHZ", "EHN", "EHE")
+        assert meanings_of(page, "1") == ["Pick the P wave, with a click or Enter"]
 
         page.locator(".readings tr", has_text="S003").last.locator("th").click()
         shows(page, "S003", "EHZ", "EHN", "EHE")

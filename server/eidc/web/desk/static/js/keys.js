@@ -30,6 +30,9 @@ function operate(control) {
   else control.click();
 }
 
+/** A key can have a meaning in each of several views, and only the first that is at hand acts. */
+const meaningOf = (key, among) => among.find(({ keys, act, when }) => act && keys.includes(key) && (!when || when()));
+
 function belongsToFocus({ target, key }) {
   if (target.matches("select")) return key.length > 1 || key === " ";
   if (key === " ") return target.matches("button, input");
@@ -45,8 +48,7 @@ addEventListener("keydown", (event) => {
     if (event.key === "Escape" || (event.key === "Enter" && event.target.matches("[data-filter]"))) event.target.blur();
     return;
   }
-  const isMeant = ({ keys, act, when }) => act && keys.includes(event.key) && (!when || when());
-  const found = [...controls(), ...bindings].find(isMeant);
+  const found = meaningOf(event.key, [...controls(), ...bindings]);
   if (found && !(isFocused && belongsToFocus(event))) {
     event.preventDefault();
     found.act(event.key, event);
@@ -54,9 +56,12 @@ addEventListener("keydown", (event) => {
 });
 
 on("click", "[data-open=keys]", () => {
-  const groups = Map.groupBy([...controls(), ...bindings], ({ group }) => group);
-  const line = ({ keys, title }) =>
-    html("div", {}, html("dt", {}, ...keys.map((key) => html("kbd", {}, nameOf(key)))), html("dd", {}, title));
+  const all = [...controls(), ...bindings];
+  const groups = Map.groupBy(all, ({ group }) => group);
+  const line = (each) => {
+    const keys = each.keys.map((key) => html("kbd", { class: meaningOf(key, all) === each ? "acts" : "" }, nameOf(key)));
+    return html("div", {}, html("dt", {}, ...keys), html("dd", {}, each.title));
+  };
   const sections = [...groups].map(([group, lines]) =>
     html("section", {}, html("h3", {}, group), html("dl", {}, ...lines.map(line))),
   );

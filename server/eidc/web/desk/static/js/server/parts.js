@@ -1,7 +1,7 @@
 // A page is brought up to date by fetching it anew, and renewing its `data-part` elements.
 
 import { announce, findAll } from "../dom.js";
-import { ask, CONFLICT, Refusal } from "./requests.js";
+import { CONFLICT, fetchDocument, FORBIDDEN, loginOf, Refusal } from "./requests.js";
 
 /** Another analyst's change is brought into view along with the refusal. */
 export async function explain(error, refused) {
@@ -10,7 +10,12 @@ export async function explain(error, refused) {
   refused(error.message);
 }
 
-export const fetchPage = async () => new DOMParser().parseFromString(await (await ask(location.href)).text(), "text/html");
+/** Once the login has ended the server sends the public's page, whose parts must not replace an analyst's. */
+export async function fetchPage() {
+  const page = await fetchDocument(location.href);
+  if (loginOf(document) && !loginOf(page)) throw new Refusal("You are not logged in.", FORBIDDEN);
+  return page;
+}
 
 export const refresh = async () => bringIn(await fetchPage());
 

@@ -7,9 +7,12 @@
 import { find, on } from "../dom.js";
 import { tell, tellOnNextPage } from "./notice.js";
 import { bringIn, fetchPage } from "./parts.js";
-import { CONFLICT, Refusal, send, shownVersion } from "./requests.js";
+import { CONFLICT, INVALID, Refusal, send, shownEvent } from "./requests.js";
+import { persistently } from "./retrying.js";
 
 const HOLD_MS = 400;
+/** Such an edit raises the event's version, so the server refuses a repeat of one whose answer was lost. */
+const SAFE_TO_REPEAT = /^\/events\/\d+\/(?!ask$)/;
 
 const waiting = [];
 /** Each version that one of this page's own edits replaced leads to the version that it made. */
@@ -52,7 +55,7 @@ export async function whenSaved() {
 }
 
 function changeOf(url, fields, refused = (reason) => tell(reason, "refused")) {
-  const change = { url, fields, refused, version: shownVersion() };
+  const change = { url, fields, refused, shown: shownEvent() };
   change.saved = new Promise((resolve) => (change.settle = resolve));
   return change;
 }
@@ -82,10 +85,13 @@ async function drain() {
 
 async function save(change) {
   try {
-    let { version } = change;
-    while (successors.has(version)) version = successors.get(version);
-    const answer = await send(change.url, { version, ...change.fields });
-    if (answer.previous) successors.set(String(answer.previous), String(answer.version));
+    const seen = seenFor(change);
+    const attempt = () => send(change.url, { ...seen, ...change.fields });
+    const wait = (obstacle) => change.refused(`Not saved yet: ${obstacle}`);
+    const answer = await (SAFE_TO_REPEAT.test(change.url) ? persistently(attempt, wait) : attempt());
+    if (answer.previous) {
+      successors.set(seen.version, { version: String(answer.version), isNews: String(answer.previous) !== seen.version });
+    }
     await (answer.go ? leave(answer) : show(answer));
     change.settle(true);
     return !answer.go;
@@ -95,8 +101,19 @@ async function save(change) {
   }
 }
 
+/** An edit that was typed ahead has seen this page's own edits, but not a new solution that one of them met. */
+function seenFor({ shown }) {
+  let seen = shown;
+  while (successors.has(seen.version)) {
+    const { version, isNews } = successors.get(seen.version);
+    seen = { ...seen, version, solution: "", ...(isNews && { overtaken: "yes" }) };
+  }
+  return seen;
+}
+
 async function show({ message }) {
-  const page = await fetchPage().catch(() => undefined);
+  const wait = (obstacle) => tell(`${message}. It is saved, but not shown yet: ${obstacle}`, "refused");
+  const page = await persistently(fetchPage, wait).catch(() => undefined);
   waiting.shift();
   if (!page) return tell(`${message}. It is saved, but the page could not be fetched again: reload it.`, "refused");
   bringIn(page);
@@ -113,7 +130,8 @@ function leave({ message, go }) {
 
 /** Edits that were typed ahead of a refusal rest on something that did not happen, and so fall with it. */
 async function giveUp(change, error) {
-  const page = error.status === CONFLICT && (await fetchPage().catch(() => undefined));
+  const mayBeStale = error.status === CONFLICT || (error.status === INVALID && find("#event"));
+  const page = mayBeStale && (await fetchPage().catch(() => undefined));
   if (waiting[0] === change) waiting.shift();
   const dropped = dropAll();
   if (page) bringIn(page);

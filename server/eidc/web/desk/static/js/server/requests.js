@@ -2,7 +2,7 @@
 
 import { find } from "../dom.js";
 
-export const CONFLICT = 409;
+export const [INVALID, FORBIDDEN, CONFLICT] = [400, 403, 409];
 
 export class Refusal extends Error {
   constructor(message, status) {
@@ -20,11 +20,18 @@ export async function ask(url, options = {}) {
   throw new Refusal(error, response.status);
 }
 
-export const shownVersion = () => find("#event")?.dataset.version ?? "";
+export const fetchDocument = async (url) => new DOMParser().parseFromString(await (await ask(url)).text(), "text/html");
+
+/** This element has the user's name and the CSRF token. A visitor's page has none. */
+export const loginOf = (page) => find("meta[name=csrf]", page);
+
+export function shownEvent() {
+  const { event: viewing = "", version = "", solution = "" } = find("#event")?.dataset ?? {};
+  return { viewing, version, solution };
+}
 
 /** Posts at once, outside the queue, with the CSRF token and the version of the event that is in view. */
 export async function send(url, fields = {}) {
-  const [csrf, viewing] = [find("meta[name=csrf]")?.content, find("#event")?.dataset.event ?? ""];
-  const body = new URLSearchParams({ csrf, viewing, version: shownVersion(), ...fields });
+  const body = new URLSearchParams({ csrf: loginOf(document)?.content, ...shownEvent(), ...fields });
   return (await ask(url, { method: "POST", body })).json();
 }
