@@ -112,8 +112,8 @@ def test_a_backlog_associates_each_day_once_and_again_only_for_new_readings(cent
 def test_two_ingests_of_the_same_files_in_opposite_order_both_succeed(centre, tmp_path, monkeypatch):
     paths, add, first_added = files_of(tmp_path, 3, 10), messages.add, []
 
-    def add_in_step(connection, delivery):
-        added = add(connection, delivery)
+    def add_in_step(*arguments):
+        added = add(*arguments)
         first_added.append(added)
         wait_for(lambda: len(first_added) > 1 or rows(centre, "SELECT 1 FROM pg_locks WHERE NOT granted"))
         return added
