@@ -39,6 +39,13 @@ def test_a_sound_station_has_its_figures_and_no_finding(centre):
     assert alfa.delay_s == pytest.approx(15 * 3600, abs=300)
 
 
+def test_a_code_that_passes_to_another_network_at_noon_is_counted_for_each(centre):
+    epochs = ["AA,ABC,1,2,2000-01-01,2021-03-04T12:00", "BB,ABC,3,4,2021-03-04T12:00,"]
+    deliver(centre, "\n".join(["network,station,latitude,longitude,start,end", *epochs]))
+    deliver(centre, "\n".join(["station,time", *(f"ABC,{at(hour).isoformat()}" for hour in (3, 13, 14))]))
+    assert {each.name: each.readings for each in station_health(centre, DAY)} == {"AA.ABC": 1, "BB.ABC": 2}
+
+
 def test_a_silent_station_is_named_once_its_report_is_due(centre):
     deliver(centre, STATION_CSV)
     from_ndc(centre, "ALFA EP200000.0")

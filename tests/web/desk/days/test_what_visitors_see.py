@@ -21,10 +21,20 @@ def changes(visitor):
     return [(row.xpath("td[4]/span/text()"), " ".join(row[7].text_content().split())) for row in rows]
 
 
-def test_station_figures_come_from_the_issued_list(centre, analyst, public):
-    def associated(visitor):
-        return visitor.page(f"/stations?day={DAY}").xpath("//tr[@data-key='ALFA']/td[4]/text()")
+def associated(visitor):
+    return visitor.page(f"/stations?day={DAY}").xpath("//tr[@data-key='ALFA']/td[4]/text()")
 
+
+def test_a_busy_days_figures_are_kept_for_ten_minutes_and_apart_for_visitors(centre, analyst, public, monkeypatch):
+    monkeypatch.setattr("eidc.centre.desk.stations._BUSY_EVENTS", 2)
+    assert associated(analyst) == ["67%"]
+    analyst.submit("/readings/form", reading=reading_ids(centre, MISSED))
+    assert associated(analyst) == ["67%"]
+    centre.now.advance(minutes=10)
+    assert (associated(analyst), associated(public)) == (["100%"], ["67%"])
+
+
+def test_station_figures_come_from_the_issued_list(centre, analyst, public):
     analyst.submit("/readings/form", reading=reading_ids(centre, MISSED))
     assert (associated(analyst), associated(public)) == (["100%"], ["67%"])
     analyst.submit(f"{DAY_PAGE}/issue")
