@@ -23,6 +23,7 @@ from benchmarks.local_day import LOCAL_DAY, store_distant_event, store_local_day
 from eidc.centre.admin.accounts import add_user
 from eidc.centre.bulletins.issuing import freeze, issue_now
 from eidc.centre.core.context import open_centre
+from eidc.centre.health import station_health
 from eidc.centre.ingest.intake import accept_all
 from eidc.centre.ingest.processing import process_waiting
 from eidc.centre.queries.evidence import gather
@@ -188,6 +189,10 @@ def time_local_day(centre, analyst):
     timed_ids = store_local_day(centre)
     print(f"\n{'A local day of 2,000 events':36}   clock     CPU")
     print(f"{'day':36}", timed(lambda: analyst.get(f"/days/{LOCAL_DAY}")))
+    cpu = time.process_time()
+    analyst.get("/stations")
+    print(f"{'stations, the first time':44} {1000 * (time.process_time() - cpu):7.0f}")
+    print(f"{'their health, judged again':36}", timed(lambda: station_health(centre, LOCAL_DAY)))
     for event_id in timed_ids:
         for name, job in local_jobs(centre, analyst, event_id).items():
             print(f"{name:36}", timed(job), flush=True)
