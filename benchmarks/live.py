@@ -143,7 +143,7 @@ def measure(options, folder):
         add_rule(centre, "benchmark", hook.url, Criteria(any_age=True))
         ring.write(records[:lead])
         with serving(folder / "log", "--seedlink", ring.address) as server:
-            wait_for(lambda: hook.taken and done_to_s(centre, count) > LEAD_S - 1, 900)
+            wait_for(lambda: hook.taken and not rows(centre, "SELECT FROM picked_stations WHERE settled < newest"), 300)
             catch_up(centre, server, ring, records[lead:cut], count, live_from_s)
             began, (cpu_s, _) = time.monotonic(), usage(server, centre)
             written_at = play(ring, records[cut:], live_from_s)

@@ -48,6 +48,8 @@ class _Lane:
     """After a pass, the lane rests for this many times as long as the pass took."""
     longest_rest_s: float
     due_s: float = 0.0
+    takes_latest: bool = True
+    """The latest run and the earliest take turns, so that a swarm cannot keep a backlog waiting, nor the reverse."""
 
 
 class Associator:
@@ -77,7 +79,7 @@ class Associator:
     def _take_a_run(self, lane: _Lane, network: Network, times: Sequence[datetime]) -> bool:
         """A run waits while someone else is forming the events of its day."""
         began_s = self._seconds()
-        for run in reversed(_runs(times, network.crossing)):
+        for run in sorted(_runs(times, network.crossing), reverse=lane.takes_latest):
             reach = run.widened(network.crossing.total_seconds())
             with self._centre.transaction() as connection:
                 if not fresh_picks.try_to_lock_days(connection, (reach.start - TRAVEL).date(), reach.end.date()):
@@ -86,7 +88,7 @@ class Associator:
             self._put_off |= put_off
             least_s = _PUT_OFF_SECONDS if put_off and not lane.is_quick else 0
             rest_s = min(lane.rest_ratio * (self._seconds() - began_s), lane.longest_rest_s)
-            lane.due_s = self._seconds() + max(rest_s, least_s)
+            lane.due_s, lane.takes_latest = self._seconds() + max(rest_s, least_s), not lane.takes_latest
             return True
         return False
 

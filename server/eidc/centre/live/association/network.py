@@ -91,7 +91,7 @@ def learnt_for(connection: Connection, network: Network, evidence: Evidence, rea
     model = evidence.observations.model
     learnt = (model.learnt if model and evidence.profile is MODERN else None) or fresh_picks.learnt(connection)
     if not learnt:
-        return ordinary_network(network.picked) if readings < _TEACHING_READINGS else None
+        return ordinary_network(network.picked) if network.picked and readings < _TEACHING_READINGS else None
     named = {StationId.parse(each.station).code for each in learnt.stations}
     newcomers = ordinary_network(each for each in network.picked if each.code not in named)
     return replace(learnt, stations=(*learnt.stations, *newcomers.stations))

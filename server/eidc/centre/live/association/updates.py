@@ -34,12 +34,14 @@ class Revisions:
         self._revised_at_s: dict[int, float] = {}
 
     def can_wait(self, formed: Sequence[Event], known: Sequence[Entry]) -> list[Event]:
-        """Return the formed events whose known solutions may stand for now. The others count as revised."""
+        """Return the formed events whose known solutions may stand for now. Other changed ones count as revised."""
         now_s, waiting = self._seconds(), []
         self._revised_at_s = {key: at_s for key, at_s in self._revised_at_s.items() if now_s - at_s < _REVISED_EVERY_S}
         taken = {reading_id for event in formed for reading_id in reading_ids(event)}
         for position, entry in identify(formed, known).items():
             event = formed[position]
+            if {each.reading for each in event.arrivals} == {each.reading for each in entry.event.arrivals}:
+                continue
             has_lost_none = (taken - reading_ids(event)).isdisjoint(reading_ids(entry.event))
             is_fresh = entry.id in self._revised_at_s and entry.state is EventState.AUTOMATIC
             if is_fresh and _is_established(entry) and has_lost_none:
