@@ -16,6 +16,7 @@ from eidc.model.stations import StreamId
 from tests.support.desk import LARGE
 from tests.support.live import START
 from tests.support.local_desk import LOCAL_DAY, NOW, QUAKES, UNPICKED, true_onset
+from tests.support.reports import DAY
 from tests.support.streams import STREAM, at, counts, records, store
 
 NAME = "XX.S001..EHZ"
@@ -140,5 +141,8 @@ def test_a_day_plot_has_the_files_samples_its_gaps_and_its_events(local_centre, 
 def test_a_centre_without_streams_says_so_and_plots_its_mailed_samples(analyst):
     assert "eidc serve --seedlink" in asked(analyst, "/wall/status")["parts"]["streams"]
     (name,) = analyst.page("/wall/day").xpath("//select[@name='stream']/option[@selected]/text()")
+    assert analyst.page("/wall/day").xpath("//a[@id='last-day']/@href") == [f"/wall/day?stream={name}&day={DAY}"]
+    assert not analyst.page(f"/wall/day?day={DAY}").xpath("//a[@id='last-day']")
+    assert analyst.get("/wall/day?stream=XX.NONE..SHZ").status_code == 404
     plot = asked(analyst, "/wall/day/lines", stream=name, day=LARGE.date(), width=180)
     assert np.isfinite(unpacked(plot["extremes"])[:, 0]).sum() in (12, 13)

@@ -16,6 +16,7 @@ from eidc.model.times import DAY, midnight
 from eidc.seismology.signal.filters import Band
 from eidc.store.bulletins import summaries
 from eidc.store.bulletins.summaries import Outline
+from eidc.store.waveforms import holdings
 
 LINE_MINUTES = ("30", "15", "60")
 
@@ -30,23 +31,36 @@ class DayPlot:
     """Each event has its first onset at the station, if one was read."""
 
 
-def held_streams(centre: Centre) -> dict[str, StreamId]:
-    """Gives every stream that the centre has samples of, streamed or mailed, by its name."""
-    return {str(each): each for each in find_streams(centre, Constraints())}
+def held_streams(centre: Centre) -> list[str]:
+    """Names every stream that the centre has samples of, streamed or mailed."""
+    return list(map(str, find_streams(centre, Constraints())))
+
+
+def last_day(centre: Centre, name: str) -> date | None:
+    """Gives the day of the stream's last sample."""
+    _, keys = _named(centre, name)
+    with centre.transaction() as connection:
+        held = holdings.span(connection, keys)
+    return held[1].date() if held else None
 
 
 def day_plot(
     centre: Centre, name: str, day: date, *, line_s: int, width: int, band: Band | None, first_line: int = 0
 ) -> DayPlot:
-    found = find_streams(centre, Constraints())
-    if not (stream := next((each for each in found if str(each) == name), None)):
-        raise NotFoundError(f"The centre has no samples of {printable(name)[:40]}.")
+    stream, keys = _named(centre, name)
     start, lines = midnight(day), DAY // timedelta(seconds=line_s)
     columns = Columns(start.timestamp() + first_line * line_s, line_s / width, max(0, lines - first_line) * width)
-    segments = stream_segments(centre, stream, found[stream], *columns.span_for(band))
+    segments = stream_segments(centre, stream, keys, *columns.span_for(band))
     past = Span(start, min(start + DAY - timedelta(microseconds=1), centre.now()))
     gaps = find_gaps(centre, stream, past) if past.start < past.end else []
     return DayPlot(extremes(segments, columns, band), gaps, _events(centre, stream, day))
+
+
+def _named(centre: Centre, name: str) -> tuple[StreamId, list[int]]:
+    for stream, keys in find_streams(centre, Constraints()).items():
+        if str(stream) == name:
+            return stream, keys
+    raise NotFoundError(f"The centre has no samples of {printable(name)[:40]}.")
 
 
 def _events(centre: Centre, stream: StreamId, day: date) -> list[tuple[Outline, datetime | None]]:

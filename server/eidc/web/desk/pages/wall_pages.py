@@ -9,10 +9,9 @@ from urllib.parse import unquote
 
 from starlette.responses import JSONResponse, Response
 
-from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.differences import region_at
 from eidc.centre.desk.wall.columns import Extremes
-from eidc.centre.desk.wall.day_plot import LINE_MINUTES, day_plot, held_streams
+from eidc.centre.desk.wall.day_plot import LINE_MINUTES, day_plot, held_streams, last_day
 from eidc.centre.desk.wall.status import Condition, wall_status
 from eidc.centre.desk.wall.traces import Window, recent_picks, stretches
 from eidc.model.problems import InputError
@@ -71,8 +70,6 @@ def traces(visit: Visit) -> Response:
 def day_page(visit: Visit) -> Response:
     """Without a day, the page shows today, and goes on to the next at midnight."""
     streams, asked, day = held_streams(visit.centre), visit.fields.text("stream"), visit.fields.optional_day("day")
-    if asked and asked not in streams:
-        raise NotFoundError(f"The centre has no samples of {asked[:40]}.")
     name = asked or min(streams, key=lambda each: not each.endswith("Z"), default="")
     shown = day or visit.centre.now().date()
     return visit.page(
@@ -80,6 +77,8 @@ def day_page(visit: Visit) -> Response:
         streams=streams,
         name=name,
         day=day,
+        last_day=last_day(visit.centre, name) if name else None,
+        shown=shown,
         line_minutes=LINE_MINUTES,
         earlier=shown - DAY,
         later=shown + DAY,
