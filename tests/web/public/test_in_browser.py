@@ -23,6 +23,10 @@ LAYOUT = """async ([stations, events]) => {
   const { centre, halfWidth } = aroundNetwork(places(stations), places(events));
   return centre ? Math.round(2 * halfWidth * 111.19) : "world";
 }"""
+COUNT_LABELS = """async (limits) => {
+  const { powerTicks } = await import("/static/js/figures/ticks.js");
+  return powerTicks(limits).map(([, label]) => label);
+}"""
 
 expect.set_options(timeout=WAIT_MS)
 
@@ -105,6 +109,7 @@ def test_a_reader_follows_the_news_without_losing_their_place(browser, centre, w
 def test_a_seismologist_draws_a_section_and_selects_a_region(browser, centre):
     with opened(browser, centre, "/catalogue", 1280) as page:
         expect(page.locator("desk-plot:has(.mark)")).to_have_count(5)
+        expect(page.locator("desk-plot[x=east] .mark").first).to_have_css("paint-order", "stroke")
         chart = page.locator("desk-map")
         page.get_by_text("Draw a section").click()
         for x in (100, 380):
@@ -116,6 +121,8 @@ def test_a_seismologist_draws_a_section_and_selects_a_region(browser, centre):
         expect(page.get_by_text("Reset")).to_be_visible()
         page.get_by_text("Select this view").click()
         expect(page).to_have_url(re.compile(r"minlongitude=179\.\d+&maxlongitude=-179\.\d+.*&line="))
+        assert page.evaluate(COUNT_LABELS, [-0.4, 1.1]) == ["1", "2", "5", "10"]
+        assert page.evaluate(COUNT_LABELS, [-0.4, 3.1]) == ["1", "10", "100", "1,000"]
         expect(page.locator("#total")).to_have_text(re.compile(r"^\d\d events"))
         page.set_viewport_size({"width": 390, "height": 800})
         assert page.evaluate(FITS_THE_WINDOW)

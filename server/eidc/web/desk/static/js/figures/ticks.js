@@ -27,7 +27,7 @@ export function numberTicks(limits, count, unit = "") {
 
 /** The limits are logarithms of counts. An axis of few decades has its twos and fives too. */
 export function powerTicks([low, high]) {
-  const factors = high - low < 2 ? [1, 2, 5] : [1];
+  const factors = high - low < 2.5 ? [1, 2, 5] : [1];
   return multiples(1, [Math.floor(low), high])
     .flatMap((power) => factors.map((factor) => factor * 10 ** power))
     .map((value) => [Math.log10(value), value.toLocaleString("en")])
