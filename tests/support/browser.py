@@ -8,8 +8,10 @@ from contextlib import contextmanager, suppress
 
 from playwright.sync_api import Error, expect, sync_playwright
 
+from eidc.centre.admin import accounts
 from tests.support.desk import PASSWORD
 from tests.support.fdsn import served
+from tests.support.servers import LOOPBACK
 
 WAIT_MS = 120_000
 """The first relocation on a machine compiles the locator."""
@@ -34,8 +36,15 @@ def analysts_page(browser, centre, console, path):
         page.on("console", lambda message: console.append(message.text))
         page.on("pageerror", lambda error: console.append(error.stack))
         page.on("request", lambda request: request.url.startswith(url) or console.append(request.url))
-        log_in(page, "duty", path)
+        give_login(context, centre, "duty")
+        page.goto(path)
         yield page
+
+
+def give_login(context, centre, name):
+    """The cookie is set outright, since the login form costs a test one more page."""
+    token = accounts.log_in(centre, name, PASSWORD, LOOPBACK)
+    context.add_cookies([{"name": f"eidc_{centre.settings.code}", "value": token, "domain": LOOPBACK, "path": "/"}])
 
 
 def log_in(page, name, path):

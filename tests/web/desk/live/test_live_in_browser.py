@@ -7,9 +7,8 @@ from playwright.sync_api import expect
 
 from eidc.model.stations import StreamId
 from tests.support.alerts import rule, told
-from tests.support.browser import WAIT_MS, analysts_page, press
+from tests.support.browser import WAIT_MS, analysts_page, give_login, press
 from tests.support.centres import rows
-from tests.support.desk import PASSWORD
 from tests.support.fdsn import served
 from tests.support.local_desk import NOW, local_entries
 from tests.support.servers import free_port
@@ -33,13 +32,6 @@ def wait_for_ink(page, seconds):
     page.wait_for_function(is_inked, polling=150)
 
 
-def log_in(page):
-    page.get_by_label("Name").fill("duty")
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_label("Password").press("Enter")
-    page.wait_for_url("/wall")
-
-
 def test_the_wall_goes_on_through_a_restart_and_a_logout(browser, local_centre):
     def send(first_s, stop_s):
         store(local_centre, records(40 * first_s, 40 * stop_s, NEW, NOW - timedelta(seconds=200)))
@@ -52,10 +44,10 @@ def test_the_wall_goes_on_through_a_restart_and_a_logout(browser, local_centre):
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on("console", lambda message: "Failed to load" in message.text or errors.append(message.text))
         page.clock.install()
+        give_login(context, local_centre, "duty")
         stale = page.locator("#stale")
         with served(local_centre, port):
             page.goto("/wall")
-            log_in(page)
             expect(page.get_by_role("img", name="XX.S001..EHZ")).to_have_accessible_name(
                 re.compile("(, P .*, S .*){3}")
             )
@@ -76,8 +68,11 @@ def test_the_wall_goes_on_through_a_restart_and_a_logout(browser, local_centre):
             rows(local_centre, "DELETE FROM logins RETURNING 1")
             page.clock.fast_forward(TRACES_EVERY_MS)
             expect(stale).to_contain_text("You are logged out")
-            stale.get_by_role("link").click()
-            log_in(page)
+            # The login page sends on whoever is logged in.
+            link = stale.get_by_role("link").get_attribute("href")
+            give_login(context, local_centre, "duty")
+            page.goto(link)
+            page.wait_for_url("/wall")
 
             page.get_by_role("link", name="XX.S001..EHZ").click()
             expect(page.locator("#day-summary")).to_contain_text("3 events; 1 gap of 720 min, hatched")

@@ -4,9 +4,8 @@ import obspy
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import WAIT_MS
+from tests.support.browser import WAIT_MS, give_login, log_in
 from tests.support.centres import deliver_mail, rows
-from tests.support.desk import PASSWORD
 from tests.support.fdsn import served
 from tests.support.reports import report
 
@@ -22,14 +21,6 @@ def tabs(browser, centre):
     assert complaints == []
 
 
-def log_in(page, next):
-    page.goto(f"/login?next={next}")
-    page.get_by_label("Name").fill("root")
-    page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_label("Password").press("Enter")
-    page.wait_for_url(next)
-
-
 def click(page, *names, told):
     page.bring_to_front()
     for name in names:
@@ -42,7 +33,7 @@ def test_an_admin_works_through_the_mail_in_two_tabs(centre, tabs):
     ((mail,),) = rows(centre, "UPDATE outbox SET state = 'failed', last_error = '550 no such user' RETURNING id")
     held = deliver_mail(centre, report("BRVO EP201000.0", serial=10), sender="stranger@other.example")
     page, stale = tabs.new_page(), tabs.new_page()
-    log_in(page, f"/outbox/{mail}")
+    log_in(page, "root", f"/outbox/{mail}")
     stale.goto(f"/outbox/{mail}")
 
     page.get_by_role("button", name="Resend").dblclick()
@@ -69,11 +60,10 @@ def test_an_admin_works_through_the_mail_in_two_tabs(centre, tabs):
 
     page.get_by_role("button", name="Log out").click()
     page.get_by_role("link", name="Log in").wait_for()
-    log_in(page, "/messages")
+    give_login(tabs, centre, "root")
     stale.get_by_role("button", name="Log out").click()
     stale.get_by_role("link", name="Log in").wait_for()
-    page.reload()
-    assert "/login" in page.url
+    assert "/login" in tabs.request.get("/messages").url
 
 
 def test_the_request_form_says_what_it_read_and_keeps_what_was_typed(tabs):
