@@ -13,6 +13,7 @@ import statistics
 import tempfile
 import time
 from bisect import bisect_left
+from collections import defaultdict
 from datetime import timedelta
 from pathlib import Path
 
@@ -67,7 +68,7 @@ def completing_packet(reading, network, records):
     """Feed the reading's station to a picker, packet by packet, until it gives that onset."""
     picker = StationPicker(MultibandPicker(), reading.time)
     own = of_station(network, reading.station_id)
-    for record in (each for each in records if each.stream.station == reading.station and each.end > picker.needs_from):
+    for record in (each for each in records[reading.station] if each.end > picker.needs_from):
         picker.add(described(miniseed.decode_records([record]).segments[0], own))
         if any(each.time == reading.time for each in picker.advance(picker.complete_until).readings):
             return record
@@ -75,14 +76,19 @@ def completing_packet(reading, network, records):
 
 
 def delays_s(centre, network, records, hook, written_at):
-    heard = {}
+    """Only the events of the live part count."""
+    heard, by_station = {}, defaultdict(list)
+    for record in records:
+        by_station[record.stream.station].append(record)
     for moment, body in hook:
         heard.setdefault(int(body["event"]["properties"]["code"]), moment)
     for event_id, solution_id in rows(centre, "SELECT event_id, solution_id FROM alerts WHERE kind = 'new'"):
         with centre.transaction() as connection:
             (event,) = events.solutions(connection, [solution_id])
         onsets = [each.reading for each in event.arrivals if each.time_defining]
-        completing = filter(None, (completing_packet(each, network, records) for each in onsets))
+        if event.origin.time < records[0].end + timedelta(seconds=LEAD_S):
+            continue
+        completing = filter(None, (completing_packet(each, network, by_station) for each in onsets))
         if event_id in heard and (last := max((written_at.get(id(each), 0) for each in completing), default=0)):
             yield heard[event_id] - last
 
