@@ -1,7 +1,7 @@
 import asyncio
 import socket
 
-from eidc.cli.service import listen
+from eidc.cli.serving.service import listen
 from eidc.gateway.finger import serve_finger
 from eidc.settings import Settings
 from tests.support.requests import issue, quake

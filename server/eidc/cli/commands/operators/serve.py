@@ -42,8 +42,8 @@ def serve(
 
     from eidc.centre.archive.watching import checked_folder
     from eidc.centre.core.context import open_centre
-    from eidc.cli import service
-    from eidc.cli.logs import start_logging
+    from eidc.cli.serving import service
+    from eidc.cli.serving.logs import start_logging
     from eidc.settings import load_settings
 
     ports = {"smtp_port": smtp_port, "tcp_port": tcp_port, "http_port": http_port, "finger_port": finger_port}

@@ -16,7 +16,7 @@ from eidc.centre.core.context import Centre
 from eidc.centre.jobs.workers import keep_time, run_in_thread, work
 from eidc.centre.live.association.associator import follow_picks
 from eidc.centre.live.streams.ledger import start_picking
-from eidc.cli.picker_process import run_picker
+from eidc.cli.serving.picker_process import run_picker
 from eidc.gateway.finger import serve_finger
 from eidc.gateway.peers import send_to_peer, tcp_peers
 from eidc.gateway.relay import send_outbox

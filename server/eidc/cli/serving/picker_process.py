@@ -14,7 +14,7 @@ import threading
 
 from eidc.centre.core.context import Centre
 from eidc.centre.live.streams.picker import pick_streams
-from eidc.cli.logs import start_logging
+from eidc.cli.serving.logs import start_logging
 from eidc.settings import Settings
 from eidc.store.live import pickers
 from eidc.store.postgres.database import Database, DatabaseTrouble
