@@ -98,7 +98,7 @@ def test_another_centres_solutions_stand_beside_ours(centre, analyst):
     add_peers_list(centre)
     text = analyst.text(f"{DAY_PAGE}/others")
     assert "STO CEL 1 1 in both, 1 only ours, 0 only theirs" in text
-    assert "in both 111+0.0" in text
+    assert "in both 111 +0.0" in text
     assert "another centre's list" in analyst.text(f"/events/{entry_at(centre, LARGE).id}")
 
 
