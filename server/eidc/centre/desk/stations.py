@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
-from eidc.centre.desk.doubts import LOCAL_DEG
-from eidc.centre.desk.overview import data_days, outlines_of_day
+from eidc.centre.desk.day.doubts import LOCAL_DEG
+from eidc.centre.desk.day.overview import data_days, outlines_of_day
 from eidc.centre.health import StationDay, missing_serials, station_health
 from eidc.centre.health.stations import describe_gap
 from eidc.centre.health.timing import Listing, timing_faults

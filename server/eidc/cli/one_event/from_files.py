@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from eidc.centre.desk import dossier
+from eidc.centre.desk.event import dossier
 from eidc.centre.desk.waveforms.record_section import evenly_chosen, section_from
 from eidc.centre.desk.waveforms.traces import Trace
 from eidc.centre.live.alerts.gazetteer import Gazetteer

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from eidc.centre.desk.differences import km_apart
+from eidc.centre.desk.day.differences import km_apart
 from eidc.centre.queries.evidence import Evidence
 from eidc.model.events import Arrival, Event, Origin
 from eidc.model.problems import InputError, printable

@@ -10,8 +10,8 @@ from typing import Any
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from eidc.centre.desk.differences import km_apart
-from eidc.centre.desk.doubts import breaches
+from eidc.centre.desk.day.differences import km_apart
+from eidc.centre.desk.day.doubts import breaches
 from eidc.centre.desk.waveforms.instruments import measure, measure_wood_anderson
 from eidc.centre.desk.waveforms.views import is_local
 from eidc.centre.live.alerts import standing

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from eidc.centre.desk.dossier import reach_of
-from eidc.centre.desk.events import EventSheet
+from eidc.centre.desk.event.dossier import reach_of
+from eidc.centre.desk.event.sheets import EventSheet
 from eidc.model.events import Arrival, Event
 from eidc.seismology.phases import is_local_amplitude
 from eidc.web.desk.points import DISTANT, LOCAL, Namer, Point, Units, epicentre, place_of, point, residual_look

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from eidc.centre.desk.days import ListedEvent
-from eidc.centre.desk.differences import ComparedBulletin, region_at
+from eidc.centre.desk.day.differences import ComparedBulletin, region_at
+from eidc.centre.desk.day.lists import ListedEvent
 from eidc.centre.desk.stations import StationRow
 from eidc.model.events import Magnitude, Origin
 from eidc.model.readings import Reading

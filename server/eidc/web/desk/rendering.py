@@ -5,7 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from eidc.centre.desk.differences import region_at
+from eidc.centre.desk.day.differences import region_at
 from eidc.model.event_types import EventType
 from eidc.model.events import Event, Origin
 from eidc.model.problems import printable

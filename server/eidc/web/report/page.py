@@ -4,8 +4,8 @@ from importlib.metadata import version
 
 from markupsafe import Markup
 
-from eidc.centre.desk.differences import km_apart
-from eidc.centre.desk.dossier import MOST_EARLIER, Dossier
+from eidc.centre.desk.day.differences import km_apart
+from eidc.centre.desk.event.dossier import MOST_EARLIER, Dossier
 from eidc.model.events import Arrival
 from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.geometry import KM_PER_DEGREE

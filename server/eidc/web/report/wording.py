@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from eidc.centre.desk.dossier import Dossier
+from eidc.centre.desk.event.dossier import Dossier
 from eidc.model.bulletins.working_list import EventState
 from eidc.model.identification.screening import Category
 

@@ -7,7 +7,7 @@ from statistics import median
 
 import pytest
 
-from eidc.centre.desk.dossier import dossier_at
+from eidc.centre.desk.event.dossier import dossier_at
 from eidc.centre.desk.public.earthquakes import public_event
 from eidc.centre.live.alerts.standing import alerts_of
 from eidc.model.bulletins.working_list import EventState

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from eidc.centre.core.context import Centre
 from eidc.centre.core.timetable import reading_class
 from eidc.centre.desk import NotFoundError
+from eidc.centre.desk.day.overview import RECENT
 from eidc.centre.desk.mail.listings import Excerpt, excerpt, part_as_read
-from eidc.centre.desk.overview import RECENT
 from eidc.formats.mail.archives import is_archive
 from eidc.formats.mail.headers import from_line, read_headers
 from eidc.model.messages.incoming import Decision, MessageState, Outcome, RawMessage

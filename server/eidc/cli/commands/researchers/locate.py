@@ -32,7 +32,7 @@ def locate(
     from dataclasses import replace
 
     from eidc.centre.core.context import open_centre
-    from eidc.centre.desk.dossier import with_stations_placed
+    from eidc.centre.desk.event.dossier import with_stations_placed
     from eidc.centre.queries.events import entry_with_id
     from eidc.centre.queries.evidence import gather_for
     from eidc.cli.one_event import choosing, relocating

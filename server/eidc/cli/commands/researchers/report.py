@@ -25,7 +25,7 @@ def report(
 ) -> None:
     """Write one event's report, with its figures and a verdict, as a single HTML page that prints well."""
     from eidc.centre.core.context import open_centre
-    from eidc.centre.desk.dossier import dossier_at
+    from eidc.centre.desk.event.dossier import dossier_at
     from eidc.cli.one_event.choosing import centre_id
     from eidc.cli.one_event.from_files import dossier_from
     from eidc.formats.files.whole_files import check_destination, replacing

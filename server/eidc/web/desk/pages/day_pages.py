@@ -5,9 +5,9 @@ from datetime import timedelta
 from starlette.responses import Response
 
 from eidc.centre.bulletins.issuing import issue_now
-from eidc.centre.desk import days, differences
-from eidc.centre.desk.days import DayHeading
-from eidc.centre.desk.overview import days_before, overview
+from eidc.centre.desk.day import differences, lists
+from eidc.centre.desk.day.lists import DayHeading
+from eidc.centre.desk.day.overview import days_before, overview
 from eidc.model.times import DAY, midnight
 from eidc.web.desk import points
 from eidc.web.desk.fields import read_day
@@ -31,7 +31,7 @@ def all_days(visit: Visit) -> Response:
 
 def day_events(visit: Visit, day: str) -> Response:
     heading = _heading(visit, day)
-    listed = days.day_list(visit.centre, heading)
+    listed = lists.day_list(visit.centre, heading)
     return visit.page(
         "day/events.html",
         heading=heading,
@@ -48,7 +48,7 @@ def unassociated(visit: Visit, day: str) -> Response:
     starts = [first + step * _WINDOW_STEP for step in range(DAY // _WINDOW_STEP)]
     wanted = visit.fields.time("at") - _WINDOW_STEP if "at" in visit.fields else first
     start = min(starts, key=lambda each: abs(each - wanted))
-    hour = days.unassociated_between(visit.centre, heading, start, start + _WINDOW)
+    hour = lists.unassociated_between(visit.centre, heading, start, start + _WINDOW)
     marks, rows = points.loose_readings(hour.readings, hour.stations, visit.name_of)
     return visit.page(
         "day/unassociated.html",
@@ -71,13 +71,13 @@ def changes(visit: Visit, day: str) -> Response:
 
 def other_centres(visit: Visit, day: str) -> Response:
     heading = _heading(visit, day)
-    lists = differences.compared_bulletins(visit.centre, heading, staff=visit.is_staff)
-    return visit.page("day/others.html", heading=heading, lists=lists, points=points.other_solutions(lists))
+    compared = differences.compared_bulletins(visit.centre, heading, staff=visit.is_staff)
+    return visit.page("day/others.html", heading=heading, lists=compared, points=points.other_solutions(compared))
 
 
 def log(visit: Visit, day: str) -> Response:
     heading = _heading(visit, day)
-    return visit.page("day/log.html", heading=heading, actions=days.day_log(visit.centre, heading.day))
+    return visit.page("day/log.html", heading=heading, actions=lists.day_log(visit.centre, heading.day))
 
 
 def issue_cel(visit: Visit, day: str) -> Response:
@@ -88,7 +88,7 @@ def issue_cel(visit: Visit, day: str) -> Response:
 
 
 def _heading(visit: Visit, day: str) -> DayHeading:
-    return days.day_heading(visit.centre, read_day(day), visit.fields.optional_id("edition"), staff=visit.is_staff)
+    return lists.day_heading(visit.centre, read_day(day), visit.fields.optional_id("edition"), staff=visit.is_staff)
 
 
 routes = [

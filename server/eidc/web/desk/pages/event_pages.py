@@ -2,9 +2,9 @@
 
 from starlette.responses import Response
 
-from eidc.centre.desk.doubts import breaches
-from eidc.centre.desk.events import Shown, event_sheet, loose_near, shown_solution
-from eidc.centre.desk.panels import panels_for
+from eidc.centre.desk.day.doubts import breaches
+from eidc.centre.desk.event.panels import panels_for
+from eidc.centre.desk.event.sheets import Shown, event_sheet, loose_near, shown_solution
 from eidc.centre.desk.waveforms.views import LOCAL_PHASES, PHASES, is_local
 from eidc.centre.live.alerts.standing import standing_of
 from eidc.web.desk import event_points

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from starlette.responses import Response
 
-from eidc.centre.desk.events import Shown, shown_solution
-from eidc.centre.desk.panels import Scale, scales_of, source_study
+from eidc.centre.desk.event.panels import Scale, scales_of, source_study
+from eidc.centre.desk.event.sheets import Shown, shown_solution
 from eidc.centre.live.alerts import standing
 from eidc.centre.queries.screening import screening_of
 from eidc.model.identification.screening import IndicatorKind

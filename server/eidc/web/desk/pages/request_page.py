@@ -6,7 +6,7 @@ from itertools import chain, islice
 from starlette.responses import JSONResponse, Response
 
 from eidc.centre.autodrm.conversation import converse
-from eidc.centre.desk.overview import days_before
+from eidc.centre.desk.day.overview import days_before
 from eidc.centre.queries.events import catalogue_names
 from eidc.model.messages.incoming import Delivery, Route
 from eidc.model.problems import InputError

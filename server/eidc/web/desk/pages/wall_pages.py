@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from starlette.responses import JSONResponse, Response
 
-from eidc.centre.desk.differences import region_at
+from eidc.centre.desk.day.differences import region_at
 from eidc.centre.desk.wall.columns import Extremes
 from eidc.centre.desk.wall.day_plot import LINE_MINUTES, day_plot, held_streams, last_day
 from eidc.centre.desk.wall.status import Condition, wall_status

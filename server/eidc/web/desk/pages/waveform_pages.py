@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from starlette.responses import JSONResponse, Response
 
-from eidc.centre.desk.events import shown_solution
+from eidc.centre.desk.event.sheets import shown_solution
 from eidc.centre.desk.waveforms.one_station import recorded_stations, station_traces
 from eidc.centre.desk.waveforms.record_section import TRACES_ON_PAGE, record_section
 from eidc.centre.desk.waveforms.traces import Trace

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from markupsafe import Markup
 
-from eidc.centre.desk.differences import km_apart
+from eidc.centre.desk.day.differences import km_apart
 from eidc.model.events import Event, Origin
 from eidc.model.stations import Station
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth

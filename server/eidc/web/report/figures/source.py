@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eidc.centre.desk.dossier import SourceStudy
+from eidc.centre.desk.event.dossier import SourceStudy
 from eidc.web.report.figures.beach_ball import beach_ball
 from eidc.web.report.figures.depth_curve import depth_curve, depths_above
 

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 from eidc.centre.bulletins.analysts_work import joining, latest_work
 from eidc.centre.core.context import Centre
 from eidc.centre.desk import NotFoundError
-from eidc.centre.desk.days import loose_readings
-from eidc.centre.desk.differences import km_apart
-from eidc.centre.desk.overview import outlines_of_day
+from eidc.centre.desk.day.differences import km_apart
+from eidc.centre.desk.day.lists import loose_readings
+from eidc.centre.desk.day.overview import outlines_of_day
 from eidc.centre.desk.waveforms.views import is_local
 from eidc.centre.queries.evidence import OWN_MINUTES, Evidence, gather_around
 from eidc.centre.queries.readings import with_networks

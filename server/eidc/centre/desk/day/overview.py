@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from eidc.centre.core.context import Centre
 from eidc.centre.core.timetable import Step, next_step
-from eidc.centre.desk.headlines import headlines
+from eidc.centre.desk.day.headlines import headlines
 from eidc.model.bulletins.editions import Edition
 from eidc.store.bulletins import days, editions, review_queue, summaries
 from eidc.store.bulletins.review_queue import Stage

@@ -6,7 +6,7 @@ from datetime import timedelta
 from statistics import fmean
 
 from eidc.centre.core.context import Centre
-from eidc.centre.desk.dossier import SourceStudy, with_paths, with_stations_placed
+from eidc.centre.desk.event.dossier import SourceStudy, with_paths, with_stations_placed
 from eidc.centre.queries.evidence import gather_between
 from eidc.model.archive import Span
 from eidc.model.events import Arrival, Event, Magnitude

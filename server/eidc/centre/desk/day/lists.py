@@ -7,8 +7,8 @@ from datetime import date, datetime
 from eidc.centre.core.context import Centre
 from eidc.centre.core.timetable import Step, next_step
 from eidc.centre.desk import NotFoundError
-from eidc.centre.desk.doubts import breaches, doubts
-from eidc.centre.desk.headlines import Headline, headlines
+from eidc.centre.desk.day.doubts import breaches, doubts
+from eidc.centre.desk.day.headlines import Headline, headlines
 from eidc.centre.queries.evidence import CODA, SURFACE_WAVES
 from eidc.model.bulletins.editions import OWN, Edition
 from eidc.model.bulletins.working_list import Action

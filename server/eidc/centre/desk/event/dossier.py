@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from eidc.centre.core.context import Centre
-from eidc.centre.desk.differences import km_apart
-from eidc.centre.desk.events import heard_and_silent, other_solutions
+from eidc.centre.desk.day.differences import km_apart
+from eidc.centre.desk.event.sheets import heard_and_silent, other_solutions
 from eidc.centre.desk.waveforms.record_section import whole_section
 from eidc.centre.desk.waveforms.traces import Trace
 from eidc.centre.desk.waveforms.views import View, is_local

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from eidc.centre.core.context import Centre
-from eidc.centre.desk.days import DayHeading
-from eidc.centre.desk.headlines import Headline, headlines
-from eidc.centre.desk.overview import outlines_of_day
+from eidc.centre.desk.day.headlines import Headline, headlines
+from eidc.centre.desk.day.lists import DayHeading
+from eidc.centre.desk.day.overview import outlines_of_day
 from eidc.model.bulletins.editions import Edition
 from eidc.model.events import Event, Origin
 from eidc.model.times import DAY, midnight

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from eidc.centre.desk.doubts import is_local
+from eidc.centre.desk.day.doubts import is_local
 from eidc.centre.live.alerts.gazetteer import Gazetteer
 from eidc.model.events import Event
 from eidc.regions import region_of
