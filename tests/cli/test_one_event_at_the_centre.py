@@ -66,7 +66,7 @@ def test_a_merged_id_gives_the_report_of_the_event_that_took_it(held, tmp_path):
     path = tmp_path / f"event-{held.event.id}.html"
     parts = sections_of(path.read_text())
     assert f"Event {held.merged.id} was merged into event {held.event.id}" in parts["verdict"]
-    assert "Reviewed by an analyst" in parts["origin"]
+    assert "Edited by an analyst, and not yet accepted" in parts["origin"]
     assert "ALFA SHZ" in parts["records"]
     assert "<td>ISC</td>" in parts["others"]
     assert "hold 1 earlier event within" in parts["earlier"]
