@@ -24,7 +24,8 @@ from eidc.store.stations import inventory
 _S_SPEED_KM_S, _P_SPEED_KM_S = 3.3, 6.0
 _LEAST_CROSSING, _LONGEST_CROSSING = timedelta(seconds=45), timedelta(minutes=25)
 _FEWEST_STATIONS = 3
-_BEHIND, _MANY = timedelta(minutes=1), 0.2
+_BEHIND, _MANY = timedelta(minutes=3), 0.2
+"""A station is behind if it trails its samples by more than the longest record of a sensor that can be picked."""
 _TEACHING_READINGS = 1000
 """A run of so many readings, as in a replay, teaches more than the assumptions about an unknown network do."""
 _NEVER = datetime.max.replace(tzinfo=UTC)
