@@ -39,13 +39,21 @@ def wait_for_one(page, routes):
     return routes[0]
 
 
-def test_edits_outlast_new_data_a_lost_connection_and_an_ended_login(centre, page):
+def test_what_is_saved_is_what_was_on_the_screen(centre, page, admin):
+    """One page serves all three parts, since it costs as much to open as a part does to run."""
+    edits_outlast_new_data_a_lost_connection_and_an_ended_login(centre, page)
+    a_dialog_that_meets_a_conflict_saves_what_it_then_shows(centre, page, admin)
+    press(page, "Escape")
+    nudges_are_saved_before_and_during_other_saves_or_the_page_says_not(centre, page, admin)
+
+
+def edits_outlast_new_data_a_lost_connection_and_an_ended_login(centre, page):
     start = first_reading(centre).time
     run_cycle(centre)
-    press(page, ".", "K", "a", told="Look at it before you decide")
+    press(page, ".", "j", "t", "k", "a", told="Look at it before you decide")
     assert arrival_at(centre, LARGE, "KILO").time_defining
     assert first_reading(centre).time == start + timedelta(seconds=0.05)
-    assert entry_at(centre, LARGE).event.arrivals[0].left_out_of == ("mb",)
+    assert not entry_at(centre, LARGE).event.arrivals[1].time_defining
 
     page.context.set_offline(True)
     press(page, ".", "a", told="Not saved yet: the server does not answer")
@@ -53,49 +61,18 @@ def test_edits_outlast_new_data_a_lost_connection_and_an_ended_login(centre, pag
     page.context.set_offline(False)
     press(page, told="log in as duty in another tab")
     tab = page.context.new_page()
-    log_in(tab, "root", "/days")
+    log_in(tab, "root", "/request")
     with page.expect_request("**/request"):
         assert first_reading(centre).time == start + timedelta(seconds=0.05)
     page.context.clear_cookies()
-    log_in(tab, "duty", "/days")
+    log_in(tab, "duty", "/request")
+    tab.close()
     press(page, told="Accepted")
     assert first_reading(centre).time == start + timedelta(seconds=0.1)
     assert rows(centre, "SELECT DISTINCT analyst FROM actions") == [("duty",)]
 
 
-def test_nudges_are_saved_before_and_during_other_saves_or_the_page_says_not(centre, page, admin):
-    start, here = first_reading(centre).time, page.url
-
-    saves = held_back(page, "**/reading")
-    press(page, ".")
-    save = wait_for_one(page, saves)
-    press(page, ".")
-    save.continue_()
-    press(page, told="Retimed")
-    press(page, ".")
-    expect(page.locator("body")).to_have_attribute("aria-busy", "false")
-    assert first_reading(centre).time == start + timedelta(seconds=0.15)
-
-    # A colleague's change slips in between a save and the fetch that follows it. Accept, typed ahead, has not seen it.
-    fetches = held_back(page, here)
-    press(page, ".", "a", "n")
-    fetch = wait_for_one(page, fetches)
-    admin.edit(entry_at(centre, LARGE), "comment", text="look again")
-    fetch.continue_()
-    press(page, told="root changed it")
-    expect(page.locator("#rules")).to_contain_text("look again")
-    assert page.url == here
-
-    admin.edit(entry_at(centre, LARGE), "comment", text="and again")
-    press(page, ".", "a", "n", told="The edit that followed was not saved")
-    assert (page.url, first_reading(centre).time) == (here, start + timedelta(seconds=0.2))
-
-    press(page, ",", "a", "n", opens=f"/events/{entry_at(centre, DOUBTFUL).id}", told="Accepted")
-    assert first_reading(centre).time == start + timedelta(seconds=0.15)
-    assert entry_at(centre, LARGE).state is EventState.REVIEWED
-
-
-def test_a_dialog_that_meets_a_conflict_saves_what_it_then_shows(centre, page, admin):
+def a_dialog_that_meets_a_conflict_saves_what_it_then_shows(centre, page, admin):
     reading, dialog = first_reading(centre), page.locator("dialog[open]")
     press(page, "e")
     dialog.get_by_label("Period").fill("0.7")
@@ -133,3 +110,35 @@ def test_a_dialog_that_meets_a_conflict_saves_what_it_then_shows(centre, page, a
     press(page, "l")
     expect(dialog.get_by_label("Free")).to_be_checked()
     expect(dialog.get_by_label("ak135")).to_be_checked()
+
+
+def nudges_are_saved_before_and_during_other_saves_or_the_page_says_not(centre, page, admin):
+    start, here = first_reading(centre).time, page.url
+
+    saves = held_back(page, "**/reading")
+    press(page, ".")
+    save = wait_for_one(page, saves)
+    press(page, ".")
+    save.continue_()
+    press(page, told="Retimed")
+    press(page, ".")
+    page.locator("body[aria-busy=false]").wait_for()
+    assert first_reading(centre).time == start + timedelta(seconds=0.15)
+
+    # A colleague's change slips in between a save and the fetch that follows it. Accept, typed ahead, has not seen it.
+    fetches = held_back(page, here)
+    press(page, ".", "a", "n")
+    fetch = wait_for_one(page, fetches)
+    admin.edit(entry_at(centre, LARGE), "comment", text="look again")
+    fetch.continue_()
+    press(page, told="root changed it")
+    expect(page.locator("#rules")).to_contain_text("look again")
+    assert page.url == here
+
+    admin.edit(entry_at(centre, LARGE), "comment", text="and again")
+    press(page, ".", "a", "n", told="The edit that followed was not saved")
+    assert (page.url, first_reading(centre).time) == (here, start + timedelta(seconds=0.2))
+
+    press(page, ",", "a", "n", opens=f"/events/{entry_at(centre, DOUBTFUL).id}", told="Accepted")
+    assert first_reading(centre).time == start + timedelta(seconds=0.15)
+    assert entry_at(centre, LARGE).state is EventState.REVIEWED

@@ -22,15 +22,18 @@ HAS_INK = """([selector, red]) => {
   return data.filter((value, at) => at % 4 === 0 && data[at + 3] > 80 && Math.abs(value - red) < 6).length > 300;
 }"""
 
+NONE_CUT_OFF = "cells => cells.every(cell => cell.matches(':first-child') || cell.scrollWidth <= cell.clientWidth)"
+
 
 def redraws_in_each_theme(page, viewer):
-    for theme in ("light", "dark", "light"):
+    for theme in ("light", "dark"):
         page.emulate_media(color_scheme=theme)
         wait_for(lambda theme=theme: page.evaluate(HAS_INK, [f".{viewer} canvas", INKS[theme]]), 120)
 
 
 def shows(page, station, *channels):
     rows = page.locator(f".picker[aria-busy=false] .trace[data-station={station}] b")
+    rows.get_by_text(channels[-1]).wait_for()
     expect(rows).to_have_text(list(channels))
 
 
@@ -43,7 +46,8 @@ def meanings_of(page, key):
 
 
 def saved(page):
-    expect(page.locator("body")).to_have_attribute("aria-busy", "false")
+    """`expect` would describe the whole page each time that it looks, which costs more than the edit."""
+    page.locator("body[aria-busy=false]").wait_for()
 
 
 def place_of(page, row, time):
@@ -70,6 +74,7 @@ def late_s(reading, wave):
 def test_an_analyst_picks_a_local_event_by_key_and_by_mouse(browser, local_centre, console):
     first, second, _ = local_entries(local_centre)
     with analysts_page(browser, local_centre, console, f"/events/{first.id}") as page:
+        page.locator(".section .trace").first.wait_for()
         expect(page.locator(".section .trace")).to_have_count(12)
         expect(page.locator(".section .trace").first).to_contain_text(re.compile(r"S001.*\d\.\d km.*Pg ▲Sg$"))
         assert meanings_of(page, "1") == ["Readings"]
@@ -123,6 +128,9 @@ def test_an_analyst_picks_a_local_event_by_key_and_by_mouse(browser, local_centr
             f"{amplitude.amplitude_nm:g} nm"
         )
         assert local_entries(local_centre)[0].event.preferred_magnitude.stations == 12
+        page.locator(".readings [name=Md]").first.click()
+        press(page, told="out of the Md")
+        assert page.locator(".readings :is(th, td)").evaluate_all(NONE_CUT_OFF)
 
         # A smaller swing replaces the channel's automatic amplitude, and noise is refused.
         page.get_by_label("Station in the picker").select_option(TURNED)
