@@ -1,6 +1,7 @@
 """A real Chromium for the review desk's tests."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -61,7 +62,8 @@ def press(page, *keys, told=None, opens=None):
     if opens:
         page.wait_for_url(opens)
     if told:
-        expect(page.locator("#notice")).to_contain_text(told)
+        # `expect` would describe the whole page whenever the notice is hidden, which costs more than an edit.
+        page.locator("#notice", has_text=re.compile(re.escape(told))).wait_for(state="attached")
 
 
 def drag(page, start, end):
