@@ -6,6 +6,7 @@ from eidc.model.bulletins.working_list import EventState
 from eidc.model.times import iso
 from tests.support.centres import outgoing, rows, text_of
 from tests.support.desk import DOUBTFUL, LARGE, MISSED, arrival_at, entry_at, reading_ids
+from tests.support.local_desk import local_entries
 from tests.support.reports import onset
 
 
@@ -41,6 +42,15 @@ def test_a_preview_keeps_nothing_and_keeping_gives_what_it_showed(centre, edit):
     assert f"{origin.latitude:.2f}°N" in shown
     edit("relocate", depth="free")
     assert entry_at(centre, LARGE).event.origin.depth_km != 120
+
+
+def test_a_local_events_dialogs_are_as_fine_as_its_errors_and_its_neighbours(local_centre, local_analyst):
+    first, second, third = local_entries(local_centre)
+    shown, origin = local_analyst.edit(third, "preview").json()["html"], third.event.origin
+    assert f"{origin.latitude:.3f}°N" in shown
+    assert f">{origin.ellipse.major_km:.1f}\N{MULTIPLICATION SIGN}" in shown
+    choices = local_analyst.page(f"/events/{third.id}").xpath("//*[@id='mergeable']/option/@value")
+    assert choices == [str(second.id), str(first.id)]
 
 
 def test_a_reading_is_renamed_retimed_and_remeasured_in_one_step_of_undo(centre, analyst, edit):
