@@ -2,12 +2,13 @@
 
     python -m benchmarks.live SHARED [--stations 200] [--event-every 30] [--backlog-minutes 60] [--live-minutes 10]
 
-SHARED is the folder that holds tools/ringserver. After two minutes of data the streams stop. Then the whole backlog
-comes at once, and after it the streams run in real time. The packet that completes an event is the one that lets the
+SHARED is the folder that holds tools/ringserver. After two minutes of data the streams stop. Then the backlog
+comes at once, and the streams go on in real time. The packet that completes an event is the one that lets the
 picker give the last onset of its first solution.
 """
 
 import argparse
+import math
 import os
 import statistics
 import tempfile
@@ -49,19 +50,20 @@ def swarm(seconds, stations, every_s=30):
 
 
 def usage(server, centre):
-    """The CPU seconds and megabytes of the server and of PostgreSQL, whose shared pages count once."""
+    """The CPU seconds of the server and PostgreSQL together, and the memory of each. Shared pages count once."""
     database = psutil.Process(rows(centre, "SELECT pg_backend_pid()")[0][0]).parent()
-    processes = [own := psutil.Process(server.process.pid), *own.children(), database, *database.children()]
-    return sum(sum(each.cpu_times()[:4]) for each in processes), sum(
-        each.memory_full_info().pss for each in processes
-    ) / 1e6
+    groups = [[each, *each.children()] for each in (psutil.Process(server.process.pid), database)]
+    own, its = (sum(each.memory_full_info().pss for each in group) / 1e6 for group in groups)
+    cpu_s = sum(sum(each.cpu_times()[:4]) for group in groups for each in group)
+    return cpu_s, f"{own:.0f} MB, and {its:.0f} MB in PostgreSQL"
 
 
-def done_to_s(centre, stations):
-    """Every station is picked up to this time, and the events are formed from those picks."""
+def done_to_s(centre, stations, quakes):
+    """Up to this time every station is picked, and as many events have a magnitude as were simulated."""
     ((count, settled),) = rows(centre, "SELECT count(*), min(settled) FROM picked_stations")
-    ((waiting,),) = rows(centre, "SELECT min(time) FROM fresh_picks")
-    return (min(settled, waiting or settled) - START).total_seconds() if count == stations else 0
+    query = "SELECT count(magnitude) FROM events JOIN solutions ON solutions.id = solution_id WHERE state = 'automatic'"
+    missing = quakes[rows(centre, query)[0][0] :]
+    return (min([settled, *(each.time for each in missing[:1])]) - START).total_seconds() if count == stations else 0
 
 
 def completing_packet(reading, network, records):
@@ -98,16 +100,23 @@ class Timed(list):
         super().append((time.monotonic(), body))
 
 
-def play(ring, records, first_s):
-    """Write each record when its last sample is due, and return when that was."""
-    ends_s, began, done, written_at = [(each.end - START).total_seconds() for each in records], time.monotonic(), 0, {}
-    while done < len(records):
-        due = bisect_left(ends_s, first_s + time.monotonic() - began)
-        written_at |= dict.fromkeys(map(id, records[done:due]), time.monotonic())
-        ring.write(records[done:due])
-        done = due
-        time.sleep(0.1)
-    return written_at
+class Feed:
+    """It writes each record when its last sample is due, and notes when that was. It never overruns the ring."""
+
+    def __init__(self, ring, records, first_s):
+        self._ring, self._records, self._done, self.written_at = ring, records, 0, {}
+        self._began_s = time.monotonic() - first_s
+
+    @property
+    def now_s(self):
+        return time.monotonic() - self._began_s
+
+    def write(self, done_s=math.inf):
+        until = START + timedelta(seconds=min(self.now_s, done_s + RING_S))
+        due = self._records[self._done : bisect_left(self._records, until, key=lambda each: each.end)]
+        self.written_at |= dict.fromkeys(map(id, due), time.monotonic())
+        self._ring.write(due)
+        self._done += len(due)
 
 
 def all_packets(stations, quakes, seconds):
@@ -115,34 +124,26 @@ def all_packets(stations, quakes, seconds):
     return [each for chunk in chunks for each in chunk]
 
 
-def catch_up(centre, server, ring, backlog, stations, until_s):
-    """The last minute's amplitudes and codas are still being measured when the backlog ends, as at any other time."""
-    began, (cpu_s, _), reported_s = time.monotonic(), usage(server, centre), LEAD_S
-    written = 0
-    while (done_s := done_to_s(centre, stations)) < until_s - 90:
-        due = bisect_left(backlog, START + timedelta(seconds=done_s + RING_S), key=lambda each: each.end)
-        ring.write(backlog[written:due])
-        written = max(written, due)
-        if done_s >= reported_s + CHUNK_S:
-            print(f"after {(reported_s := done_s) / 60:.0f} minutes of data: {usage(server, centre)[1]:.0f} MB")
+def catch_up(centre, server, feed, stations, quakes):
+    """The centre has caught up when only the events of the last half minute lack a magnitude."""
+    began_s, (cpu_s, _), reported_s = feed.now_s, usage(server, centre), feed.now_s
+    while (done_s := done_to_s(centre, stations, quakes)) < feed.now_s - 30:
+        feed.write(done_s)
+        if feed.now_s >= reported_s + 20:
+            print(f"after {done_s / 60:.0f} minutes of data: {usage(server, centre)[1]}")
+            reported_s = feed.now_s
         time.sleep(0.25)
-    by_wall, by_cpu = (
-        (until_s - LEAD_S) / each for each in (time.monotonic() - began, usage(server, centre)[0] - cpu_s)
-    )
-    print(f"catching up: {by_wall:.1f} times real time, and {by_cpu:.1f} times on each busy core")
+    data_s, wall_s, cpu_s = feed.now_s - LEAD_S, feed.now_s - began_s, usage(server, centre)[0] - cpu_s
+    print(f"catching up: {data_s / wall_s:.1f} times real time, on {cpu_s / wall_s:.2f} cores")
 
 
 def measure(options, folder):
     network, count = local_network(options.stations), options.stations
-    live_from_s = LEAD_S + round(60 * options.backlog_minutes)
-    end_s = live_from_s + round(60 * options.live_minutes)
+    back_at_s = LEAD_S + round(60 * options.backlog_minutes)
+    end_s = back_at_s + round(60 * options.live_minutes)
     quakes = swarm(end_s, count, options.event_every)
     records = all_packets(network.stations, quakes, end_s)
-    lead, cut = (
-        bisect_left(records, START + timedelta(seconds=each), key=lambda record: record.end)
-        for each in (LEAD_S, live_from_s)
-    )
-    recent = [each for each in records if each.end > START + timedelta(seconds=live_from_s - LEAD_S)]
+    lead = bisect_left(records, START + timedelta(seconds=LEAD_S), key=lambda each: each.end)
     with open_centre() as centre, ringserver(options.shared, folder / "ring") as ring, receiver() as hook:
         hook.taken = Timed()
         load_network(centre, network)
@@ -150,16 +151,20 @@ def measure(options, folder):
         ring.write(records[:lead])
         with serving(folder / "log", "--seedlink", ring.address) as server:
             wait_for(lambda: hook.taken and not rows(centre, "SELECT FROM picked_stations WHERE settled < newest"), 300)
-            catch_up(centre, server, ring, records[lead:cut], count, live_from_s)
-            began, (cpu_s, _) = time.monotonic(), usage(server, centre)
-            written_at = play(ring, records[cut:], live_from_s)
-            used_s, megabytes = usage(server, centre)
-            print(f"live: {(used_s - cpu_s) / (time.monotonic() - began):.2f} cores, {megabytes:.0f} MB")
+            feed = Feed(ring, records[lead:], back_at_s)
+            catch_up(centre, server, feed, count, quakes)
+            live_from_s, (cpu_s, _) = feed.now_s, usage(server, centre)
+            while feed.now_s < end_s:
+                feed.write()
+                time.sleep(0.1)
+            used_s, memory = usage(server, centre)
+            print(f"live: {(used_s - cpu_s) / (feed.now_s - live_from_s):.2f} cores, {memory}")
             time.sleep(5)
-        delays = sorted(delays_s(centre, network, recent, hook.taken, written_at))
-        print(
-            f"packet to webhook: median {statistics.median(delays):.1f} s, worst {delays[-1]:.1f} s, of {len(delays)}"
-        )
+        recent = [each for each in records if each.end > START + timedelta(seconds=live_from_s - LEAD_S)]
+        delays = sorted(delays_s(centre, network, recent, hook.taken, feed.written_at))
+        if delays:
+            middle_s = statistics.median(delays)
+            print(f"packet to webhook: median {middle_s:.1f} s, worst {delays[-1]:.1f} s, of {len(delays)}")
         print(
             f"simulated: {len(quakes)}; formed: {dict(rows(centre, 'SELECT state, count(*) FROM events GROUP BY 1'))}"
         )

@@ -8,6 +8,8 @@ from dataclasses import fields
 from pathlib import Path
 
 import eidc.store
+from eidc.model.bulletins.working_list import Standing
+from eidc.model.events import Bulletin
 from eidc.model.instruments.responses import Response
 from eidc.model.messages.contents import Envelope
 from eidc.model.messages.receipts import Receipt
@@ -19,9 +21,12 @@ from eidc.store.waveforms.segments import _Header
 NAMED_IN_SQL = [
     ("envelope", Envelope, {"source", "ref_id", "part"}),
     ("heading", ReportHeading, {"sender", "sent", "year", "serial", "data_day"}),
-    ("receipt", Receipt, {"subject", "stored"}),
+    ("receipt", Receipt, {"subject", "stored", "remarks"}),
     ("header", _Header, {"nm_per_count", "calibration_period_s"}),
-    ("document", Reading, {"time"}),
+    ("document", Reading, {"time", "phase"}),
+    ("json", Bulletin, {"unassociated"}),
+    ("before", Standing, {"state"}),
+    ("after", Standing, {"state", "solution_id"}),
     ("document", Channel, {"start"}),
     ("document", Response, {"start"}),
 ]

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from eidc.model.problems import Problem
 
+SEGMENTS_RESENT = "Segments that were held already"
+"""Stored receipts are searched for these words, so they must stay as they are."""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Receipt:

@@ -3,6 +3,7 @@
 from psycopg.rows import class_row
 
 from eidc.model.messages.incoming import Decision
+from eidc.model.messages.receipts import SEGMENTS_RESENT
 from eidc.store.postgres.database import Connection, column
 
 
@@ -47,8 +48,9 @@ def relying_on(connection: Connection, message_id: int, *, segments: bool, bulle
         SELECT id FROM messages WHERE turn > (SELECT turn FROM messages WHERE id = %(message)s) AND EXISTS (
             SELECT FROM items WHERE message_id = messages.id AND (
                 (ndc, digest) IN (SELECT ndc, digest FROM items WHERE message_id = %(message)s AND stored)
-                OR %(segments)s AND stored AND strpos(receipt ->> 'remarks', 'Segments that were held already') > 0
+                OR %(segments)s AND stored AND strpos(receipt ->> 'remarks', %(resent)s) > 0
                 OR %(bulletins)s AND stored AND (receipt -> 'stored')::jsonb @> '[["event"]]'))
         ORDER BY turn
         """
-    return column(connection, query, {"message": message_id, "segments": segments, "bulletins": bulletins})
+    wanted = {"message": message_id, "segments": segments, "bulletins": bulletins, "resent": SEGMENTS_RESENT}
+    return column(connection, query, wanted)

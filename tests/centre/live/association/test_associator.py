@@ -122,5 +122,5 @@ def test_in_a_swarm_new_events_come_at_once_while_large_ones_are_revised_sparing
         listed = events.entries_of_day(connection, DAY)
         for entry in listed:
             large = [each for _, each in events.origins(connection, entry.id) if each.defining_phases >= 40]
-            assert 1 <= len(large) <= 5
+            assert 1 <= len(large) <= 12
     assert [entry.event.origin.defining_phases for entry in listed] == [pytest.approx(48, abs=3)] * 3

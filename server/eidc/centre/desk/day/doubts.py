@@ -18,8 +18,8 @@ def breaches(event: Event) -> list[str]:
     return [verdict.rule for verdict in event.verdicts if not verdict.passed]
 
 
-def is_local(event: Event) -> bool:
-    """A local event was read only by stations near it, so it is placed to within kilometres."""
+def is_read_only_nearby(event: Event) -> bool:
+    """Such an event is placed to within kilometres. Its origin alone tells, so that a list need not load readings."""
     if event.origin.farthest_deg is not None:
         return event.origin.farthest_deg <= LOCAL_DEG
     size = event.preferred_magnitude
@@ -34,11 +34,13 @@ def doubts(event: Event) -> list[str]:
         found.append("low odds")
     if stations <= _FEW_STATIONS:
         found.append("few stations")
-    if origin.ellipse and origin.ellipse.major_km > (_LONG_LOCAL_ELLIPSE_KM if is_local(event) else _LONG_ELLIPSE_KM):
+    if origin.ellipse and origin.ellipse.major_km > (
+        _LONG_LOCAL_ELLIPSE_KM if is_read_only_nearby(event) else _LONG_ELLIPSE_KM
+    ):
         found.append("large ellipse")
     if (origin.gap_deg or 0) > _WIDE_GAP_DEG:
         found.append("wide gap")
-    if (origin.rms_s or 0) > (_HIGH_LOCAL_RMS_S if is_local(event) else _HIGH_RMS_S):
+    if (origin.rms_s or 0) > (_HIGH_LOCAL_RMS_S if is_read_only_nearby(event) else _HIGH_RMS_S):
         found.append("high rms")
     if (origin.depth_km or 0) > _DEPTH_TO_CONFIRM_KM and stations <= 2 * _FEW_STATIONS:
         found.append("deep")

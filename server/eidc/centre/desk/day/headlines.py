@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from eidc.centre.desk.day.doubts import is_local
+from eidc.centre.desk.day.doubts import is_read_only_nearby
 from eidc.centre.live.alerts.gazetteer import Gazetteer
 from eidc.model.events import Event
 from eidc.regions import region_of
@@ -24,6 +24,6 @@ def headlines(connection: Connection, outlines: Sequence[Outline]) -> list[Headl
     gazetteer = Gazetteer(places.every(connection))
     loaded = briefs.without_arrivals(connection, [each.solution_id for each in outlines])
     return [
-        Headline(outline, event, gazetteer.place_of(event) if is_local(event) else region_of(event))
+        Headline(outline, event, gazetteer.place_of(event) if is_read_only_nearby(event) else region_of(event))
         for outline, (event, _) in zip(outlines, loaded, strict=True)
     ]

@@ -12,7 +12,7 @@ from eidc.centre.ingest.holdings.replaying import replay_if_overtaken
 from eidc.centre.ingest.joining import with_editions_joined
 from eidc.model.messages.contents import Contents
 from eidc.model.messages.incoming import Item
-from eidc.model.messages.receipts import Receipt
+from eidc.model.messages.receipts import SEGMENTS_RESENT, Receipt
 from eidc.model.problems import Problem
 from eidc.store.bulletins import days
 from eidc.store.postgres.database import Connection
@@ -37,7 +37,7 @@ def file_data(centre: Centre, connection: Connection, item: Item, contents: Cont
     bulletins = with_editions_joined(contents.bulletins)
     remarks = [file_bulletin(centre, connection, item, bulletin, by_operator) for bulletin in bulletins]
     if resent := len(contents.segments) - new_segments:
-        remarks.append(f"Segments that were held already: {resent}.")
+        remarks.append(f"{SEGMENTS_RESENT}: {resent}.")
     if filed.outdated:
         remarks.append(f"Readings that a later report has corrected already: {len(filed.outdated)}.")
     counts = {

@@ -12,16 +12,18 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from eidc.centre.core.context import Centre
-from eidc.centre.live.association.network import Network, rehearse
-from eidc.centre.live.association.updates import TRAVEL, Revisions, update_events
+from eidc.centre.live.association.network import NEVER, Network, rehearse
+from eidc.centre.live.association.updates import TRAVEL, update_events
 from eidc.model.archive import Span
 from eidc.store.live import fresh_picks, pickers
 from eidc.store.postgres.database import Connection, connect, will_pass
 
 _RECENT, _PICKED_WITHIN = timedelta(seconds=15), timedelta(seconds=45)
 """A station gives its P waves within the first of these times, and its S waves within the second."""
+_MEASURED_WITHIN = timedelta(minutes=8)
+_LEAP_SECONDS, _PASSES_HELD_BACK, _LONGEST_HOLD_SECONDS = 15.0, 20, 4.0
 _LONGEST_RUN = timedelta(hours=1)
-_IDLE_SECONDS, _REHEARSAL_SECONDS, _PUT_OFF_SECONDS = 1.0, 5.0, 2.0
+_IDLE_SECONDS, _REHEARSAL_SECONDS, _PUT_OFF_SECONDS = 1.0, 5.0, 4.0
 
 log = logging.getLogger(__name__)
 
@@ -52,13 +54,32 @@ class _Lane:
     """The latest run and the earliest take turns, so that a swarm cannot keep a backlog waiting, nor the reverse."""
 
 
+@dataclass(slots=True)
+class _Race:
+    """After an outage the samples race ahead of the clock, and an event is formed once all its picks have come.
+
+    The associator then holds back for as long as a few of its passes take, which a small network hardly notices.
+    """
+
+    pass_s: float = 0.0
+    settled: datetime | None = None
+    seen_at_s: float = 0.0
+    ends_at_s: float = 0.0
+
+    def complete_until(self, settled: datetime, now_s: float) -> datetime:
+        if self.settled and (settled - self.settled).total_seconds() > now_s - self.seen_at_s + _LEAP_SECONDS:
+            self.ends_at_s = now_s + min(_PASSES_HELD_BACK * self.pass_s, _LONGEST_HOLD_SECONDS)
+        self.settled, self.seen_at_s = settled, now_s
+        return settled - _MEASURED_WITHIN if now_s < self.ends_at_s else NEVER
+
+
 class Associator:
     def __init__(self, centre: Centre, seconds: Callable[[], float] = time.monotonic) -> None:
         self._centre, self._seconds = centre, seconds
         self._quick = _Lane(is_quick=True, rest_ratio=2, longest_rest_s=2)
         self._thorough = _Lane(is_quick=False, rest_ratio=6, longest_rest_s=10)
-        self._revisions = Revisions(seconds)
         self._put_off: set[datetime] = set()
+        self._race = _Race()
 
     def take_new_picks(self) -> float | None:
         """Make one pass if it is due. Return the seconds until the next, or None if no pick can be taken now."""
@@ -67,7 +88,8 @@ class Associator:
                 return None
             network = Network.of(connection)
         self._put_off.intersection_update(times)
-        ready = [each for each in times if each < network.backlog_from - _PICKED_WITHIN]
+        until = min(network.backlog_from - _PICKED_WITHIN, self._race.complete_until(network.settled, self._seconds()))
+        ready = [each for each in times if each < until]
         recent = {each for each in ready if each >= network.settled - _RECENT} - self._put_off
         lanes = [(self._quick, sorted(recent)), (self._thorough, [each for each in ready if each not in recent])]
         for lane, own in lanes:
@@ -86,8 +108,9 @@ class Associator:
                     continue
                 put_off = self._update(connection, lane, network, run) if fresh_picks.take(connection, run) else set()
             self._put_off |= put_off
-            least_s = _PUT_OFF_SECONDS if put_off and not lane.is_quick else 0
-            rest_s = min(lane.rest_ratio * (self._seconds() - began_s), lane.longest_rest_s)
+            least_s = _PUT_OFF_SECONDS if self._put_off and not lane.is_quick else 0
+            self._race.pass_s = self._seconds() - began_s
+            rest_s = min(lane.rest_ratio * self._race.pass_s, lane.longest_rest_s)
             lane.due_s, lane.takes_latest = self._seconds() + max(rest_s, least_s), not lane.takes_latest
             return True
         return False
@@ -96,7 +119,7 @@ class Associator:
         """A fault at one moment must not hold up the later ones."""
         try:
             with connection.transaction():
-                return update_events(self._centre, connection, network, run, self._revisions, quick=lane.is_quick)
+                return update_events(self._centre, connection, network, run, quick=lane.is_quick)
         except Exception as error:
             if will_pass(error):
                 raise

@@ -28,7 +28,7 @@ _BEHIND, _MANY = timedelta(minutes=3), 0.2
 """A station is behind if it trails its samples by more than the longest record of a sensor that can be picked."""
 _TEACHING_READINGS = 1000
 """A run of so many readings, as in a replay, teaches more than the assumptions about an unknown network do."""
-_NEVER = datetime.max.replace(tzinfo=UTC)
+NEVER = datetime.max.replace(tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Network:
     def settled(self) -> datetime:
         """A fifth of the stations have been picked up to this time, so that one fast clock does not count."""
         times = sorted((each.settled for each in self.picked.values()), reverse=True)
-        return times[int(_MANY * len(times))] if times else _NEVER
+        return times[int(_MANY * len(times))] if times else NEVER
 
     @property
     def is_catching_up(self) -> bool:
@@ -55,12 +55,12 @@ class Network:
     def backlog_from(self) -> datetime:
         """Many stations have stored samples from this time on that are still to be picked, as after an outage."""
         behind = [each.settled for each in self.picked.values() if each.newest - each.settled > _BEHIND]
-        return min(behind) if len(behind) > _MANY * len(self.picked) else _NEVER
+        return min(behind) if len(behind) > _MANY * len(self.picked) else NEVER
 
     def left_by(self, origin: Origin) -> datetime:
         """An event's S wave has passed the last station by this time."""
         if origin.latitude is None or origin.longitude is None:
-            return _NEVER
+            return NEVER
         place = Station("", origin.latitude, origin.longitude)
         farthest_km = max((_km_between(place, each) for each in self.stations), default=0)
         return origin.time + timedelta(seconds=(farthest_km + (origin.depth_km or 0)) / _S_SPEED_KM_S)

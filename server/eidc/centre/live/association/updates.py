@@ -4,7 +4,7 @@ Such an event's first onset lies within the time that a slow wave takes to cross
 their readings and stay as they are. An edition still comes from one pass over its whole day.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from eidc.centre.bulletins.identity import identify
@@ -22,38 +22,11 @@ from eidc.store.waveforms import archive_news
 TRAVEL = timedelta(minutes=25)
 """An event's first onset comes within this long of its origin."""
 _DISTANT_DEG, _S_WAVES_PICKED = 2.0, timedelta(seconds=30)
-_ESTABLISHED_ONSETS, _REVISED_EVERY_S = 40, 15.0
+_ESTABLISHED_ONSETS = 40
 _LEAD = timedelta(seconds=5)
 
 
-class Revisions:
-    """An established event is revised only every few seconds, since each of its solutions is large and is kept."""
-
-    def __init__(self, seconds: Callable[[], float]) -> None:
-        self._seconds = seconds
-        self._revised_at_s: dict[int, float] = {}
-
-    def can_wait(self, formed: Sequence[Event], known: Sequence[Entry]) -> list[Event]:
-        """Return the formed events whose known solutions may stand for now. Other changed ones count as revised."""
-        now_s, waiting = self._seconds(), []
-        self._revised_at_s = {key: at_s for key, at_s in self._revised_at_s.items() if now_s - at_s < _REVISED_EVERY_S}
-        taken = {reading_id for event in formed for reading_id in reading_ids(event)}
-        for position, entry in identify(formed, known).items():
-            event = formed[position]
-            if {each.reading for each in event.arrivals} == {each.reading for each in entry.event.arrivals}:
-                continue
-            has_lost_none = (taken - reading_ids(event)).isdisjoint(reading_ids(entry.event))
-            is_fresh = entry.id in self._revised_at_s and entry.state is EventState.AUTOMATIC
-            if is_fresh and _is_established(entry) and has_lost_none:
-                waiting.append(event)
-            else:
-                self._revised_at_s[entry.id] = now_s
-        return waiting
-
-
-def update_events(
-    centre: Centre, connection: Connection, network: Network, run: Span, revisions: Revisions, *, quick: bool
-) -> set[datetime]:
+def update_events(centre: Centre, connection: Connection, network: Network, run: Span, *, quick: bool) -> set[datetime]:
     """Form anew the events that the picks of a run can touch. Return the marks that are left for a later pass."""
     crossing_s = network.crossing.total_seconds()
     reach, window, marks = run.widened(crossing_s), run.widened(2 * crossing_s), set[datetime]()
@@ -74,7 +47,7 @@ def update_events(
     formed = form(centre, with_readings(evidence, free, learnt_for(connection, network, evidence, len(free))))
     is_flowing = network.is_catching_up or archive_news.any_since(connection, centre.now() - _S_WAVES_PICKED)
     put_off = [event for event in formed if is_flowing and is_touched(event) and _is_premature(event, network)]
-    put_off += revisions.can_wait(formed, before)
+    put_off += _can_wait(formed, before) if quick else []
     held = {reading_id for event in put_off for reading_id in defining_ids(event)}
     marks |= {_onset_times(event)[0] for event in put_off}
     fresh_picks.add(connection, marks)
@@ -100,6 +73,20 @@ def _after_finished_events(connection: Connection, network: Network, run: Span, 
             starts.append(_onset_times(entry.event)[0] - _LEAD)
     start = min([max(ends), *starts]) if ends else reach.start
     return start if start > reach.start else None
+
+
+def _can_wait(formed: Sequence[Event], known: Sequence[Entry]) -> list[Event]:
+    """A quick pass leaves an established event as it is, since each of its solutions is large and is kept.
+
+    It cannot do so if another event has taken any of its readings.
+    """
+    taken = {reading_id for event in formed for reading_id in reading_ids(event)}
+    return [
+        formed[position]
+        for position, entry in identify(formed, known).items()
+        if entry.state is EventState.AUTOMATIC and _is_established(entry)
+        if (taken - reading_ids(formed[position])).isdisjoint(reading_ids(entry.event))
+    ]
 
 
 def _is_established(entry: Entry) -> bool:
