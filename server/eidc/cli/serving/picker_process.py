@@ -13,10 +13,10 @@ import signal
 import threading
 
 from eidc.centre.core.context import Centre
+from eidc.centre.live.streams.ledger import is_live
 from eidc.centre.live.streams.picker import pick_streams
 from eidc.cli.serving.logs import start_logging
 from eidc.settings import Settings
-from eidc.store.live import pickers
 from eidc.store.postgres.database import Database, DatabaseTrouble
 
 _LOOK_SECONDS = 0.5
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 async def run_picker(centre: Centre) -> None:
     """Run until cancelled, or until the process ends, as it does when it loses the database."""
-    while not await asyncio.to_thread(_is_picking_on, centre):
+    while not await asyncio.to_thread(is_live, centre):
         await asyncio.sleep(_LOOK_SECONDS)
     arguments = centre.settings, centre.database.url, gc.get_threshold()
     process = multiprocessing.get_context("spawn").Process(target=_pick, args=arguments, daemon=True)
@@ -38,11 +38,6 @@ async def run_picker(centre: Centre) -> None:
         process.kill()
         process.join()
     raise ChildProcessError(f"the picker has ended with status {process.exitcode}")
-
-
-def _is_picking_on(centre: Centre) -> bool:
-    with centre.transaction() as connection:
-        return bool(pickers.news_places(connection))
 
 
 def _pick(settings: Settings, url: str, gc_threshold: tuple[int, int, int]) -> None:

@@ -9,6 +9,7 @@ from eidc.model.readings import Reading
 from eidc.model.stations import AtStation
 from eidc.store.postgres.database import Connection, scalar
 from eidc.store.postgres.documents import load
+from eidc.store.reports.readings import REPORTED
 
 BUNCH_S = 600
 _BUNCHES = f"""
@@ -34,9 +35,9 @@ class _UnassociatedOnly:
 
 def in_working_list(connection: Connection, start: datetime, end: datetime, travel: timedelta) -> list[Bunch]:
     """An event can hold readings that came up to `travel` after its origin."""
-    loose = """
+    loose = f"""
         SELECT station, network, time FROM readings
-        WHERE time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn
+        WHERE {REPORTED}
             AND id = ANY(ARRAY(
                 SELECT id FROM readings WHERE time >= %(start)s AND time < %(end)s
                 EXCEPT SELECT unnest(reading_ids) FROM events JOIN solutions ON solutions.id = solution_id

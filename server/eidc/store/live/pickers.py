@@ -9,7 +9,7 @@ from datetime import datetime
 from eidc.model.archive import Span
 from eidc.model.live import PickingPlace
 from eidc.model.stations import StationId
-from eidc.store.postgres.database import Connection, scalar
+from eidc.store.postgres.database import Connection, as_columns, scalar
 from eidc.store.waveforms import archive_news
 
 GROUPS = 32
@@ -70,7 +70,7 @@ def save_places(connection: Connection, moved: Mapping[StationId, PickingPlace])
             SET (settled, newest, late_from) = (excluded.settled, excluded.newest, excluded.late_from)
         """
     if rows := [(*station, each.settled, each.newest, each.late_from) for station, each in moved.items()]:
-        connection.execute(query, list(map(list, zip(*rows, strict=True))))
+        connection.execute(query, as_columns(rows))
 
 
 def newest(connection: Connection) -> datetime | None:

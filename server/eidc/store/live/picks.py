@@ -14,7 +14,7 @@ from eidc.model.messages.receipts import Receipt
 from eidc.model.readings import Noise, Reading
 from eidc.model.stations import Interval, StationId
 from eidc.store.mail import items, messages
-from eidc.store.postgres.database import Connection, copy_rows, scalar
+from eidc.store.postgres.database import Connection, as_columns, copy_rows, scalar
 from eidc.store.postgres.documents import dump, load
 from eidc.store.reports.readings import document_of
 
@@ -145,7 +145,7 @@ def _save(connection: Connection, item: Item, kind: str, statements: Sequence[_S
                 AS new (id, low, high, new_detail, value)
             WHERE statements.id = new.id
             """
-        connection.execute(query, list(map(list, zip(*old, strict=True))))
+        connection.execute(query, as_columns(old))
     if new := [
         (*each.value.station_id, *each.span, each.detail, dump(each.value)) for each in statements if not each.id
     ]:

@@ -102,6 +102,11 @@ def column(connection: Connection, query: str, parameters: Sequence[object] | di
     return [row[0] for row in connection.execute(query, parameters)]
 
 
+def as_columns(rows: Iterable[Sequence[object]]) -> list[list[object]]:
+    """Turn rows into the arrays that `unnest` takes."""
+    return [list(values) for values in zip(*rows, strict=True)]
+
+
 def copy_rows(connection: Connection, table: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
     """Insert rows in bulk. The names in `columns` are separated by blanks."""
     names = sql.SQL(", ").join(map(sql.Identifier, columns.split()))

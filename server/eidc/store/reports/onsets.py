@@ -5,18 +5,20 @@ from datetime import datetime
 
 from eidc.model.readings import Reading
 from eidc.store.postgres.database import Connection
+from eidc.store.reports.readings import REPORTED
 
-_IN_SPAN = "FROM readings WHERE time >= %s AND time < %s AND item_id IS NOT NULL AND NOT withdrawn"
+_IN_SPAN = f"FROM readings WHERE {REPORTED}"
 
 
 def between(connection: Connection, start: datetime, end: datetime, phases: Collection[str | None]) -> list[Reading]:
     """Returns the reported readings of these phases with only their stations and times. None stands for no name."""
     query = f"""
         SELECT station, network, array_agg(time) {_IN_SPAN}
-            AND split_part(split_part(document::text, '"phase":"', 2), '"', 1) = ANY(%s)
+            AND split_part(split_part(document::text, '"phase":"', 2), '"', 1) = ANY(%(phases)s)
         GROUP BY station, network
         """
-    rows = connection.execute(query, [start, end, [each or "" for each in phases]], binary=True)
+    wanted = {"start": start, "end": end, "phases": [each or "" for each in phases]}
+    rows = connection.execute(query, wanted, binary=True)
     return [Reading(station, time, network=network) for station, network, times in rows for time in times]
 
 
@@ -26,5 +28,5 @@ def stamp(connection: Connection, start: datetime, end: datetime) -> tuple[str, 
         SELECT station, concat_ws(' ', network, count(*), sum(id), sum(item_id)) {_IN_SPAN}
         GROUP BY station, network ORDER BY station, network
         """
-    rows = connection.execute(query, [start, end]).fetchall()
+    rows = connection.execute(query, {"start": start, "end": end}).fetchall()
     return ",".join(text for _, text in rows), [code for code, _ in rows]

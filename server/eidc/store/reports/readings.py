@@ -13,28 +13,28 @@ from eidc.store.postgres.documents import dump, load
 from eidc.store.reports.filing_locks import FollowedTable, settled_id
 
 _COLUMNS = "id, section_id, network, document::text, item_id, ndc, received_at, confirmed_by"
-_REPORTED = "time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn"
+REPORTED = "time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn"
 
 
 def reported_between(
     connection: Connection, start: datetime, end: datetime, stations: Collection[str] | None = None
 ) -> list[StoredReading]:
     """Returns current values in order of time, with `end` excluded. `stations` are codes, in any network."""
-    condition = f"{_REPORTED} AND (%(stations)s::text[] IS NULL OR station = ANY(%(stations)s))"
+    condition = f"{REPORTED} AND (%(stations)s::text[] IS NULL OR station = ANY(%(stations)s))"
     wanted = {"start": start, "end": end, "stations": None if stations is None else list(stations)}
     return _select(connection, condition, wanted)
 
 
 def reported_near(connection: Connection, span: Span, core: Span) -> list[StoredReading]:
     """Returns all of the core's readings, and from the rest of the span those that belong to a section."""
-    condition = f"{_REPORTED} AND (section_id IS NOT NULL OR time BETWEEN %(first)s AND %(last)s)"
+    condition = f"{REPORTED} AND (section_id IS NOT NULL OR time BETWEEN %(first)s AND %(last)s)"
     return _select(connection, condition, {**span._asdict(), "first": core.start, "last": core.end})
 
 
 def reported_hourly(connection: Connection, span: Span) -> list[StoredReading]:
     """Returns the readings that belong to a section, and of the others each station's first in every hour."""
-    firsts = f"SELECT min(id) FROM readings WHERE {_REPORTED} GROUP BY station, network, date_trunc('hour', time)"
-    return _select(connection, f"{_REPORTED} AND (section_id IS NOT NULL OR id IN ({firsts}))", span._asdict())
+    firsts = f"SELECT min(id) FROM readings WHERE {REPORTED} GROUP BY station, network, date_trunc('hour', time)"
+    return _select(connection, f"{REPORTED} AND (section_id IS NOT NULL OR id IN ({firsts}))", span._asdict())
 
 
 def times_of(connection: Connection, ids: Collection[int]) -> list[datetime]:
@@ -42,13 +42,13 @@ def times_of(connection: Connection, ids: Collection[int]) -> list[datetime]:
 
 
 def are_more_than(connection: Connection, count: int, span: Span) -> bool:
-    query = f"SELECT true FROM readings WHERE {_REPORTED} OFFSET %(count)s LIMIT 1"
+    query = f"SELECT true FROM readings WHERE {REPORTED} OFFSET %(count)s LIMIT 1"
     return bool(scalar(connection, query, {**span._asdict(), "count": count}))
 
 
 def reported_except(connection: Connection, start: datetime, end: datetime, ids: Set[int]) -> list[Reading]:
     """Returns the readings that `reported_between` would, but for those with these ids."""
-    query = f"SELECT document::text, id, network, section_id FROM readings WHERE {_REPORTED} ORDER BY time, id"
+    query = f"SELECT document::text, id, network, section_id FROM readings WHERE {REPORTED} ORDER BY time, id"
     return [_reading(*row) for row in connection.execute(query, {"start": start, "end": end}) if row.id not in ids]
 
 

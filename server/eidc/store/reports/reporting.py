@@ -7,11 +7,12 @@ from psycopg.rows import class_row
 
 from eidc.model.stations import AtStation, StreamId
 from eidc.store.postgres.database import Connection, column, scalar
+from eidc.store.reports.readings import REPORTED
 from eidc.store.waveforms.archive_index import TOUCHING
 
-_READINGS = """
+_READINGS = f"""
     SELECT station, network, time AS start, time AS "end", true AS is_reading, item_id FROM readings
-    WHERE time >= %(start)s AND time < %(end)s AND item_id IS NOT NULL AND NOT withdrawn
+    WHERE {REPORTED}
     """
 _INTERVALS = """
     SELECT station, network, starts_at, ends_at, false, item_id FROM statements

@@ -6,7 +6,7 @@ from typing import Any
 
 from eidc.model.archive import ArchiveFile, Block, Span
 from eidc.model.stations import StreamId
-from eidc.store.postgres.database import Connection, column
+from eidc.store.postgres.database import Connection, as_columns, column
 
 _FILE = "root, name, size, checksum, archive_files.id"
 _BLOCK = "first_byte, end_byte, sample_rate, spans, is_plain"
@@ -82,7 +82,7 @@ def save(
             INSERT INTO archive_files (root, name, size, checksum)
             SELECT *, 0, 0 FROM unnest(%s::text[], %s::text[]) RETURNING id, root, name
             """
-        for row in connection.execute(query, _columns(new)):
+        for row in connection.execute(query, as_columns(new)):
             new[row.root, row.name].id = row.id
     if files:
         query = """
@@ -90,7 +90,7 @@ def save(
             FROM unnest(%b::integer[], %b::bigint[], %b::bigint[]) AS new (id, size, checksum)
             WHERE archive_files.id = new.id
             """
-        connection.execute(query, _columns((file.id, file.size, file.checksum) for file in files))
+        connection.execute(query, as_columns((file.id, file.size, file.checksum) for file in files))
     if not blocks:
         return {}
     keys = _stream_ids(connection, {block.stream for block in blocks})
@@ -107,7 +107,7 @@ def save(
         (each.file.id, keys[each.stream], each.first_byte, each.end_byte, each.sample_rate, each.is_plain, _text(each))
         for each in blocks
     )
-    connection.execute(query, [now, *_columns(rows)])
+    connection.execute(query, [now, *as_columns(rows)])
     return keys
 
 
@@ -154,7 +154,7 @@ def blocks_of(connection: Connection, stream_ids: Collection[int], span: Span) -
 
 
 def stream_span_columns(spans: Iterable[tuple[StreamId, Span]]) -> list[list[object]]:
-    return _columns((*_codes(stream), *span) for stream, span in spans)
+    return as_columns((*_codes(stream), *span) for stream, span in spans)
 
 
 def _stream_ids(connection: Connection, streams: Collection[StreamId]) -> dict[StreamId, int]:
@@ -163,11 +163,11 @@ def _stream_ids(connection: Connection, streams: Collection[StreamId]) -> dict[S
     new = f"INSERT INTO streams (network, station, location, channel) SELECT * FROM {wanted} ON CONFLICT DO NOTHING"
     keys: dict[StreamId, int] = {}
     while True:
-        rows = connection.execute(known, _columns(_codes(stream) for stream in streams))
+        rows = connection.execute(known, as_columns(_codes(stream) for stream in streams))
         keys |= {StreamId(row.network, row.station, row.location, row.channel): row.id for row in rows}
         if not (streams := sorted(set(streams) - keys.keys())):
             return keys
-        connection.execute(new, _columns(_codes(stream) for stream in streams))
+        connection.execute(new, as_columns(_codes(stream) for stream in streams))
 
 
 def _block(stream: StreamId, file: ArchiveFile, row: Any) -> Block:
@@ -181,7 +181,3 @@ def _text(block: Block) -> str:
 
 def _codes(stream: StreamId) -> tuple[str, str, str, str]:
     return stream.network, stream.station, stream.location, stream.channel
-
-
-def _columns(rows: Iterable[Sequence[object]]) -> list[list[object]]:
-    return [list(values) for values in zip(*rows, strict=True)]

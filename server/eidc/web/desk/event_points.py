@@ -47,6 +47,19 @@ def arrivals(sheet: EventSheet, name_of: Namer) -> list[Point]:
     return points
 
 
+def flags(event: Event) -> dict[int, dict[str, object]]:
+    """Gives what a pick's flag shows beyond the arrival's point, under that point's key."""
+    found: dict[int, dict[str, object]] = {}
+    for position, arrival in enumerate(event.arrivals):
+        reading = arrival.reading
+        if is_local_amplitude(arrival.phase):
+            flag = {"isAmplitude": True, "channel": reading.channel, "amplitude": reading.amplitude_nm}
+        else:
+            flag = {"motion": reading.first_motion[:1], "error": reading.time_error_s}
+        found[reading.id or -position] = {name: value for name, value in flag.items() if value}
+    return found
+
+
 def curves(sheet: EventSheet) -> dict[str, list[tuple[float, float]]]:
     units = units_for(sheet.shown.event)
     return {

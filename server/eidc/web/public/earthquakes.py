@@ -8,8 +8,8 @@ from starlette.responses import RedirectResponse, Response
 
 from eidc.centre.desk import NotFoundError
 from eidc.centre.desk.public.earthquakes import news_version, public_event, recent_events
-from eidc.centre.desk.public.network import is_live
 from eidc.centre.live.alerts.gazetteer import towns
+from eidc.centre.live.streams.ledger import is_live
 from eidc.formats.events.news import NewsItem
 from eidc.model.events import Origin
 from eidc.seismology.geometry import KM_PER_DEGREE, distance_and_azimuth

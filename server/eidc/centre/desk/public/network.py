@@ -1,4 +1,4 @@
-"""This module says whether the centre is a live one, and which places its maps are fitted to."""
+"""This module says which places the maps are fitted to."""
 
 import math
 from dataclasses import dataclass
@@ -18,12 +18,6 @@ class Landmarks:
     stations: list[Place]
     places: list[Place]
     """These are the operator's own, after which events are named."""
-
-
-def is_live(centre: Centre) -> bool:
-    """A centre is live once it has taken streams."""
-    with centre.transaction() as connection:
-        return bool(pickers.news_places(connection))
 
 
 def landmarks(centre: Centre) -> Landmarks:

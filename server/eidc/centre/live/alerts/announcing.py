@@ -59,6 +59,7 @@ class _Announcer:
         """The heir of an event that a recipient knows is told whatever its age, since the withdrawal names it."""
         history = alerts.of_event(self.connection, entry.id)
         told = {each.rule_id: each for each in history if each.state != "failed"}
+        reviewed = is_accepted(self.connection, entry)
         for rule in self.rules:
             last = told.get(rule.id)
             stands = last is not None and last.kind is not AlertKind.WITHDRAWAL
@@ -66,26 +67,25 @@ class _Announcer:
                 if last and stands:
                     self._withdraw(rule, entry, last)
             elif last and stands:
-                self._update(rule, entry, last)
+                self._update(rule, entry, last, reviewed)
             elif last:
-                self._tell(rule, AlertKind.NEW, "Reinstated: ", entry)
-            elif is_heir or self._is_wanted(rule, entry):
-                self._tell(rule, AlertKind.NEW, "", entry)
+                self._tell(rule, AlertKind.NEW, "Reinstated: ", entry, reviewed)
+            elif is_heir or self._is_wanted(rule, entry, reviewed):
+                self._tell(rule, AlertKind.NEW, "", entry, reviewed)
 
-    def _is_wanted(self, rule: AlertRule, entry: Entry) -> bool:
+    def _is_wanted(self, rule: AlertRule, entry: Entry, reviewed: bool) -> bool:
         age = self.centre.now() - entry.event.origin.time
         is_fresh = rule.criteria.any_age or age <= timedelta(minutes=self.centre.settings.alert_max_age_minutes)
-        return is_fresh and meets(entry.event, rule.criteria, reviewed=is_accepted(self.connection, entry))
+        return is_fresh and meets(entry.event, rule.criteria, reviewed=reviewed)
 
-    def _update(self, rule: AlertRule, entry: Entry, last: Alert) -> None:
-        reviewed = is_accepted(self.connection, entry)
+    def _update(self, rule: AlertRule, entry: Entry, last: Alert, reviewed: bool) -> None:
         if reviewed and not last.reviewed:
-            self._tell(rule, AlertKind.UPDATE, "Confirmed: ", entry)
+            self._tell(rule, AlertKind.UPDATE, "Confirmed: ", entry, reviewed)
         elif reviewed != last.reviewed or has_changed(self._as_told(last), entry.event, reviewed=reviewed):
-            self._tell(rule, AlertKind.UPDATE, "Update: ", entry)
+            self._tell(rule, AlertKind.UPDATE, "Update: ", entry, reviewed)
 
-    def _tell(self, rule: AlertRule, kind: AlertKind, prefix: str, entry: Entry) -> None:
-        item = self._item(entry.event, "reviewed" if is_accepted(self.connection, entry) else "automatic")
+    def _tell(self, rule: AlertRule, kind: AlertKind, prefix: str, entry: Entry, reviewed: bool) -> None:
+        item = self._item(entry.event, "reviewed" if reviewed else "automatic")
         queue_alert(self.centre, self.connection, rule, kind, f"{prefix}{item.summary}, {item.status}", item)
 
     def _withdraw(self, rule: AlertRule, entry: Entry, last: Alert) -> None:

@@ -45,6 +45,12 @@ def start_picking(centre: Centre, servers: Collection[str]) -> None:
         links.keep_only(connection, servers)
 
 
+def is_live(centre: Centre) -> bool:
+    """A centre is live once it has taken streams."""
+    with centre.transaction() as connection:
+        return bool(pickers.news_places(connection))
+
+
 class Ledger:
     def __init__(self, centre: Centre, server: str) -> None:
         self._centre, self.server = centre, server

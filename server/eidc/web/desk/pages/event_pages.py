@@ -8,12 +8,11 @@ from eidc.centre.desk.event.sheets import Shown, event_sheet, loose_near, shown_
 from eidc.centre.desk.waveforms.views import LOCAL_PHASES, PHASES, is_local
 from eidc.centre.live.alerts.standing import standing_of
 from eidc.web.desk import event_points
-from eidc.web.desk.pages.waveform_pages import flags
 from eidc.web.desk.visits import Access, Visit, get
 
 
 def event_page(visit: Visit, event_id: int) -> Response:
-    shown = _shown(visit, event_id)
+    shown = requested_solution(visit, event_id)
     sheet = event_sheet(visit.centre, shown, staff=visit.is_staff)
     return visit.page(
         "event/page.html",
@@ -25,7 +24,7 @@ def event_page(visit: Visit, event_id: int) -> Response:
         breaches=breaches(shown.event),
         points=[*event_points.arrivals(sheet, visit.name_of), *event_points.epicentres(sheet)],
         magnitudes=event_points.station_magnitudes(sheet, visit.name_of),
-        flags=flags(shown.event),
+        flags=event_points.flags(shown.event),
         curves=event_points.curves(sheet),
         units=event_points.units_for(shown.event),
         panels=panels_for(shown.event),
@@ -36,13 +35,13 @@ def event_page(visit: Visit, event_id: int) -> Response:
 
 
 def loose_readings(visit: Visit, event_id: int) -> Response:
-    event = _shown(visit, event_id).event
+    event = requested_solution(visit, event_id).event
     arrivals, left_out = loose_near(visit.centre, event)
     scale = {"units": event_points.units_for(event), "is_local": is_local(event)}
     return visit.page("event/loose.html", 200, event=event, arrivals=arrivals, left_out=left_out, **scale)
 
 
-def _shown(visit: Visit, event_id: int) -> Shown:
+def requested_solution(visit: Visit, event_id: int) -> Shown:
     return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff)
 
 

@@ -6,13 +6,13 @@ from datetime import datetime
 from starlette.responses import Response
 
 from eidc.centre.desk.event.panels import Scale, scales_of, source_study
-from eidc.centre.desk.event.sheets import Shown, shown_solution
 from eidc.centre.live.alerts import standing
 from eidc.centre.queries.screening import screening_of
 from eidc.model.identification.screening import IndicatorKind
 from eidc.seismology.identification.first_motions import first_motions
 from eidc.seismology.quality.wadati import PhasePair, WadatiLine, phase_pairs, wadati_line
 from eidc.web.desk import event_points
+from eidc.web.desk.pages.event_pages import requested_solution
 from eidc.web.desk.points import Namer, Units
 from eidc.web.desk.rendering import fixed
 from eidc.web.desk.visits import Access, Visit, get
@@ -21,7 +21,7 @@ from eidc.web.report.figures.source import depth_values, mechanism_values
 
 
 def magnitudes(visit: Visit, event_id: int) -> Response:
-    shown = _shown(visit, event_id)
+    shown = requested_solution(visit, event_id)
     event, editable = shown.event, shown.is_current and shown.entry.state.listed
     units = event_points.units_for(event)
     scales = [(each, _scale_marks(each, units, visit.name_of)) for each in scales_of(event)]
@@ -29,7 +29,7 @@ def magnitudes(visit: Visit, event_id: int) -> Response:
 
 
 def wadati(visit: Visit, event_id: int) -> Response:
-    event = _shown(visit, event_id).event
+    event = requested_solution(visit, event_id).event
     pairs = phase_pairs(event)
     line = wadati_line(pairs)
     marks = _wadati_marks(pairs, line, event.origin.time, visit.name_of)
@@ -37,7 +37,7 @@ def wadati(visit: Visit, event_id: int) -> Response:
 
 
 def mechanism(visit: Visit, event_id: int) -> Response:
-    study = source_study(visit.centre, _shown(visit, event_id).event)
+    study = source_study(visit.centre, requested_solution(visit, event_id).event)
     signed = (study.event.arrivals[place].reading for place in first_motions(study.event))
     readings = {str(each.station_id): each for each in signed}
     return visit.page("event/panels/mechanism.html", fit=study.fit, readings=readings, **mechanism_values(study))
@@ -45,7 +45,7 @@ def mechanism(visit: Visit, event_id: int) -> Response:
 
 def screening(visit: Visit, event_id: int) -> Response:
     """Only staff make the centre measure the waveforms, which takes long."""
-    study = source_study(visit.centre, _shown(visit, event_id).event)
+    study = source_study(visit.centre, requested_solution(visit, event_id).event)
     found = screening_of(visit.centre, study.event, measure=visit.is_staff)
     return visit.page(
         "event/panels/screening.html",
@@ -59,10 +59,6 @@ def screening(visit: Visit, event_id: int) -> Response:
 
 def alerts(visit: Visit, event_id: int) -> Response:
     return visit.page("event/panels/alerts.html", alerts=standing.standing_of(visit.centre, event_id))
-
-
-def _shown(visit: Visit, event_id: int) -> Shown:
-    return shown_solution(visit.centre, event_id, visit.fields.optional_id("origin"), staff=visit.is_staff)
 
 
 def _scale_marks(scale: Scale, units: Units, name_of: Namer) -> dict[str, object]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from starlette.responses import JSONResponse, Response
 
-from eidc.centre.desk.event.sheets import shown_solution
 from eidc.centre.desk.waveforms.one_station import recorded_stations, station_traces
 from eidc.centre.desk.waveforms.record_section import TRACES_ON_PAGE, record_section
 from eidc.centre.desk.waveforms.traces import Trace
@@ -13,7 +12,7 @@ from eidc.centre.desk.waveforms.views import PHASES, Unit, View, local_reach_km
 from eidc.model.events import Event
 from eidc.model.stations import StationId
 from eidc.seismology.geometry import KM_PER_DEGREE
-from eidc.seismology.phases import is_local_amplitude
+from eidc.web.desk.pages.event_pages import requested_solution
 from eidc.web.desk.visits import Visit, get
 
 _AXES = {"zne": "ZNE", "zrt": "ZRT", "recorded": ""}
@@ -56,22 +55,9 @@ def station(visit: Visit, event_id: int) -> Response:
     )
 
 
-def flags(event: Event) -> dict[int, dict[str, object]]:
-    """Gives what a pick's flag shows beyond the arrival's point, under that point's key."""
-    found: dict[int, dict[str, object]] = {}
-    for position, arrival in enumerate(event.arrivals):
-        reading = arrival.reading
-        if is_local_amplitude(arrival.phase):
-            flag = {"isAmplitude": True, "channel": reading.channel, "amplitude": reading.amplitude_nm}
-        else:
-            flag = {"motion": reading.first_motion[:1], "error": reading.time_error_s}
-        found[reading.id or -position] = {name: value for name, value in flag.items() if value}
-    return found
-
-
 def _event_and_view(visit: Visit, event_id: int) -> tuple[Event, View]:
     fields = visit.fields
-    event = shown_solution(visit.centre, event_id, fields.optional_id("origin"), staff=visit.is_staff).event
+    event = requested_solution(visit, event_id).event
     phase, unit = fields.choice("phase", PHASES), fields.choice("unit", tuple(Unit))
     reach_km = local_reach_km(event) if phase != "LR" else None
     return event, View(phase=phase, band=fields.band(), unit=unit, reach_km=reach_km)
